@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.tree import NamedTree
 

@@ -68,7 +68,7 @@ def _run(file: Path, truth: Path, settings: paraphylo.Settings) -> tuple[Row, li
 
 
 def _accuracy(result: Any, truth: Path) -> Row:
-    from paraphylo.formats.treefiles import read_species_tree
+    from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.model.tree import NamedTree
     from paraphylo.trees.distances import compare_trees
 

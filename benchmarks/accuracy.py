@@ -14,7 +14,7 @@ from benchmarks import _revolutionhtl
 from benchmarks.calibration import SETTINGS, clades
 from benchmarks.harness import DATA, measured, write_csv
 from paraphylo.formats.load import load
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.jobs.opening import open_workers
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods import paralogs

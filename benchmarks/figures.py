@@ -26,7 +26,7 @@ from paraphylo.figures.species_tree import tree_scene
 from paraphylo.figures.tanglegram import tanglegram_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.figures.typeface import Typeface
-from paraphylo.formats.newick import to_newick
+from paraphylo.formats.trees.newick import to_newick
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree

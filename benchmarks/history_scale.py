@@ -89,7 +89,7 @@ def beside_asymmetree(families: int) -> list[Row]:
     """Both simulators in one species tree, at the same rates, keeping the families of two species or more."""
     from asymmetree import treeevolve
 
-    from paraphylo.formats.newick import parse_newick
+    from paraphylo.formats.trees.newick import parse_newick
 
     random.seed(0)
     np.random.seed(0)

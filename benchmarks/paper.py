@@ -11,7 +11,7 @@ import numpy as np
 
 from benchmarks.harness import write_csv
 from paraphylo.branches.judge import judge_branches
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.choice import Method
 from paraphylo.model.curation import Curation

@@ -6,8 +6,8 @@ from pathlib import Path
 from benchmarks._whole_run import Row, whole_run
 from benchmarks.harness import write_csv
 from paraphylo.files import write_text
-from paraphylo.formats.newick import to_newick
-from paraphylo.formats.pairs import write_pairs
+from paraphylo.formats.pairs.pair_table import write_pairs
+from paraphylo.formats.trees.newick import to_newick
 from paraphylo.settings import Settings
 from paraphylo.simulation.simulate import Scenario, simulate
 

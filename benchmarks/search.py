@@ -19,7 +19,7 @@ import numpy as np
 
 from benchmarks.harness import DATA, Usage, measured, write_csv
 from paraphylo.formats.load import load
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.jobs.local import LocalWorkers, available_cores
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.dataset import Dataset

@@ -11,7 +11,7 @@ import paraphylo
 from benchmarks._whole_run import Row, whole_run
 from benchmarks.harness import DATA, write_csv
 from paraphylo.errors import LimitError
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.fit import TreeFit, TripleWeights

@@ -147,7 +147,7 @@ class Documents(QObject):
                 remember_recent(paths[0])
 
         def failed(error: Exception) -> None:
-            from paraphylo.formats.ids import UnknownSpecies
+            from paraphylo.formats.species.ids import UnknownSpecies
 
             if isinstance(error, UnknownSpecies):
                 self._offer_options(paths, options or ImportOptions(), self._open)

@@ -53,7 +53,7 @@ class Exports(QObject):
             self.write_table(path, table)
 
     def write_table(self, path: Path, table: Table) -> None:
-        from paraphylo.formats.tables import write_table
+        from paraphylo.formats.text.tables import write_table
 
         self._write(path, lambda _: write_table(path, *table.make()), isolated=False)
 

@@ -247,7 +247,7 @@ class ItemTable(QTableView):
         self.selectionModel().setCurrentIndex(current, QItemSelectionModel.SelectionFlag.NoUpdate)
 
     def _selection_as_text(self) -> str:
-        from paraphylo.formats.tables import cell_text
+        from paraphylo.formats.text.tables import cell_text
 
         rows = (
             [

@@ -12,7 +12,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QComboBox, QDialog, QFormLayout, QLineEdit, QPlainTextEdit, QWidget
 
 from paraphylo.errors import explained
-from paraphylo.formats.ids import UnknownSpecies, split_id
+from paraphylo.formats.species.ids import UnknownSpecies, split_id
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.words import listing
 from paraphylo_gui import tasks

@@ -28,7 +28,7 @@ def save_table(parent: QWidget, table: Table | None) -> None:
     if table and (path := ask_save(parent, "Export table", table.name, TABLE_KINDS)):
 
         def write() -> None:
-            from paraphylo.formats.tables import write_table
+            from paraphylo.formats.text.tables import write_table
 
             write_table(path, *table.make())
 

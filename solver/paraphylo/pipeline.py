@@ -8,9 +8,9 @@ from dataclasses import replace
 from paraphylo import limits
 from paraphylo.branches.judge import judge_branches
 from paraphylo.branches.root_evidence import overruling_root
+from paraphylo.cancellation import abandonable
 from paraphylo.cograph.editing import edit_families
 from paraphylo.curate import resolve
-from paraphylo.formats.pacing import abandonable
 from paraphylo.history.refinement import refine_cotrees
 from paraphylo.history.summary import trace_history
 from paraphylo.jobs.opening import open_workers

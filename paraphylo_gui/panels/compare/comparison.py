@@ -55,7 +55,7 @@ class Comparison:
 
 
 def read_rival(path: Path, progress: Progress) -> Rival:
-    from paraphylo.formats.treefiles import read_species_tree
+    from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.project import is_project, open_project
 
     if is_project(path):

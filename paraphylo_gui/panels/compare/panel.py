@@ -142,7 +142,7 @@ class ComparePanel(Panel):
         save_table(self, self.scores.table(name))
 
     def export_tree(self) -> None:
-        from paraphylo.formats.treefiles import format_tree
+        from paraphylo.formats.trees.species_trees import format_tree
 
         if self.comparison:
             score = self.comparison.score

@@ -186,7 +186,7 @@ class StyleForm(QWidget):
         species = self._state.result.genes.species if self._state.result else ()
 
         def read(_: object) -> tuple[dict[str, str], list[str]]:
-            from paraphylo.formats.tables import read_name_table
+            from paraphylo.formats.text.tables import read_name_table
 
             return match_names(read_name_table(path), species, path.name)
 

@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace, progress: Progress) -> None:
-    from paraphylo.formats.treefiles import read_species_tree
+    from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.trees.distances import TITLES, compare_trees
 
     paths = arguments.first, arguments.second

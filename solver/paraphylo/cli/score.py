@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(arguments: argparse.Namespace, progress: Progress) -> None:
     from paraphylo.branches.score import match_species, score_tree
-    from paraphylo.formats.treefiles import read_species_tree
+    from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.output.destination import check_destination
     from paraphylo.output.scores import describe_score, write_score
     from paraphylo.pipeline import analyse

@@ -34,7 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(arguments: argparse.Namespace, progress: Progress) -> None:
-    from paraphylo.formats.treefiles import read_species_tree
+    from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.simulation.folder import check_folder, describe, write_simulation
     from paraphylo.simulation.simulate import simulate
     from paraphylo.simulation.species import dated

@@ -8,7 +8,7 @@ import numpy as np
 
 from paraphylo.figures.tree_layout import drawing_order, ordered_children, styled_nodes
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.formats.treefiles import format_tree
+from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree, postorder
 

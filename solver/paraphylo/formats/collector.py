@@ -14,11 +14,11 @@ from typing import TypeVar
 import numpy as np
 
 from paraphylo import limits
-from paraphylo.formats.inputs import InputFile
-from paraphylo.formats.pacing import paced
+from paraphylo.cancellation import paced
+from paraphylo.formats.genomes.sequences import Sequences
 from paraphylo.formats.report import Report
-from paraphylo.formats.rows import Head
-from paraphylo.formats.sequences import Sequences
+from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.text.rows import Head
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.relation import GeneName
 from paraphylo.model.tree import Tree

@@ -7,13 +7,13 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from paraphylo.cancellation import paced
 from paraphylo.formats.collector import Collector
-from paraphylo.formats.ids import UnknownSpecies
-from paraphylo.formats.isoforms import likely_isoforms
-from paraphylo.formats.pacing import paced
-from paraphylo.formats.proteomes import Proteome
+from paraphylo.formats.genomes.isoforms import likely_isoforms
+from paraphylo.formats.genomes.proteomes import Proteome
+from paraphylo.formats.genomes.sequences import Protein
 from paraphylo.formats.report import Report, listed, shown
-from paraphylo.formats.sequences import Protein
+from paraphylo.formats.species.ids import UnknownSpecies
 from paraphylo.model.relation import GeneName
 from paraphylo.progress import Progress
 

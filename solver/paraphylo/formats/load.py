@@ -9,19 +9,21 @@ from dataclasses import replace
 
 from paraphylo.errors import InputError
 from paraphylo.files import PathLike
-from paraphylo.formats import ids, pairs, registry
-from paraphylo.formats.archives import open_file, open_inputs
-from paraphylo.formats.assembly import assemble
+from paraphylo.formats import registry
+from paraphylo.formats.build_dataset import assemble
 from paraphylo.formats.collector import Collector, Kind
-from paraphylo.formats.genome_files import group_by_species
-from paraphylo.formats.inputs import InputFile
+from paraphylo.formats.folders.selection import Selection
+from paraphylo.formats.genomes.genome_files import group_by_species
+from paraphylo.formats.genomes.proteomes import Proteome, read_proteome, split_by_species
 from paraphylo.formats.linking import ProteomeIndex
-from paraphylo.formats.proteomes import Proteome, read_proteome, split_by_species
-from paraphylo.formats.renaming import is_excluded
+from paraphylo.formats.pairs import pair_table
 from paraphylo.formats.report import Report, listed
-from paraphylo.formats.rows import Head
-from paraphylo.formats.selection import Selection
-from paraphylo.formats.species_map import SPECIES_MAP
+from paraphylo.formats.species import ids
+from paraphylo.formats.species.renaming import is_excluded
+from paraphylo.formats.species.species_map import SPECIES_MAP
+from paraphylo.formats.text.archives import open_file, open_inputs
+from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.text.rows import Head
 from paraphylo.model.dataset import Dataset, ImportOptions, Source
 from paraphylo.progress import Progress
 
@@ -119,14 +121,16 @@ def _read_proteomes(
         index = ProteomeIndex(proteomes, progress)
 
         def is_unrelated(file: InputFile) -> bool:
-            if (file.named and file not in selection.doubtful) or pairs.has_header(head := Head(file)):
+            if (file.named and file not in selection.doubtful) or pair_table.has_header(head := Head(file)):
                 return False
-            genes = pairs.gene_ids(head)
+            genes = pair_table.gene_ids(head)
             return 4 * sum(any(map(index.holders, (gene, *gene.split("|", 1)))) for gene in genes) <= 3 * len(
                 genes
             )
 
-        selection.skip(pairs.PAIR_TABLE, is_unrelated, "a table that does not pair genes of the proteomes")
+        selection.skip(
+            pair_table.PAIR_TABLE, is_unrelated, "a table that does not pair genes of the proteomes"
+        )
     return proteomes, unread
 
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 from paraphylo.errors import InputError
 from paraphylo.files import PathLike
-from paraphylo.formats import ids
 from paraphylo.formats.collector import Kind
-from paraphylo.formats.inputs import InputFile
+from paraphylo.formats.folders.selection import Selection
 from paraphylo.formats.load import selected
 from paraphylo.formats.report import Report
-from paraphylo.formats.rows import Head
-from paraphylo.formats.selection import Selection
+from paraphylo.formats.species import ids
+from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.text.rows import Head
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.progress import Progress
 

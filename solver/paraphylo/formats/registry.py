@@ -20,7 +20,7 @@ from paraphylo.formats import (
     species_map,
 )
 from paraphylo.formats.collector import Format
-from paraphylo.formats.rows import Head
+from paraphylo.formats.text.rows import Head
 
 # The first that fits is taken, so formats with a signature come before those known only by their shape.
 FORMATS: tuple[Format, ...] = (

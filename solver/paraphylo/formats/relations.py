@@ -7,8 +7,8 @@ from itertools import product
 
 import numpy as np
 
+from paraphylo.cancellation import abandonable, paced
 from paraphylo.formats.collector import Collector
-from paraphylo.formats.pacing import abandonable, paced
 from paraphylo.formats.report import Report
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.relation import GeneName, Genes, Relation

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+from paraphylo.cancellation import abandonable, paced
 from paraphylo.errors import OutputError
 from paraphylo.files import PathLike, drafts_folder, write_text, writing_to
-from paraphylo.formats.gene_trees import write_nhx
-from paraphylo.formats.orthoxml import write_orthoxml
-from paraphylo.formats.pacing import abandonable, paced
-from paraphylo.formats.tables import write_table
-from paraphylo.formats.treefiles import format_tree
+from paraphylo.formats.pairs.orthoxml import write_orthoxml
+from paraphylo.formats.text.tables import write_table
+from paraphylo.formats.trees.gene_trees import write_nhx
+from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.output import tables

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from paraphylo.cancellation import abandonable, paced
 from paraphylo.files import PathLike
-from paraphylo.formats.pacing import abandonable, paced
-from paraphylo.formats.pairs import HEADER
-from paraphylo.formats.tables import cell_text, write_lines
+from paraphylo.formats.pairs.pair_table import HEADER
+from paraphylo.formats.text.tables import cell_text, write_lines
 from paraphylo.model.relation import Genes, pair_codes
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest

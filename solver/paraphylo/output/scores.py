@@ -6,8 +6,8 @@ from pathlib import Path
 
 from paraphylo.branches.score import TreeScore
 from paraphylo.files import PathLike, write_text, writing_to
-from paraphylo.formats.newick import to_newick
-from paraphylo.formats.tables import write_table
+from paraphylo.formats.text.tables import write_table
+from paraphylo.formats.trees.newick import to_newick
 from paraphylo.model.branches import Verdict
 from paraphylo.output.plain import draw_tree
 from paraphylo.output.tables import as_table, root_rows, support_columns

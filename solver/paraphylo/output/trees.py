@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from paraphylo.errors import InputError
-from paraphylo.formats.treefiles import format_tree
+from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 
 

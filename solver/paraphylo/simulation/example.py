@@ -5,8 +5,8 @@ from __future__ import annotations
 from pathlib import Path
 
 from paraphylo.files import resource_path, write_text
-from paraphylo.formats.newick import parse_newick, to_newick
-from paraphylo.formats.pairs import write_pairs
+from paraphylo.formats.pairs.pair_table import write_pairs
+from paraphylo.formats.trees.newick import parse_newick, to_newick
 from paraphylo.simulation.simulate import Scenario, Simulation, simulate
 
 # The names are invented. No inner branch is so short that a few hundred families would leave it unmarked.

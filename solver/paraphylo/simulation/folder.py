@@ -9,10 +9,10 @@ from pathlib import Path
 
 from paraphylo.errors import OutputError
 from paraphylo.files import PathLike, atomic_text, drafts_folder, write_text, writing_to
-from paraphylo.formats.gene_trees import write_nhx
-from paraphylo.formats.newick import to_newick
-from paraphylo.formats.pairs import write_pairs
-from paraphylo.formats.tables import write_table
+from paraphylo.formats.pairs.pair_table import write_pairs
+from paraphylo.formats.text.tables import write_table
+from paraphylo.formats.trees.gene_trees import write_nhx
+from paraphylo.formats.trees.newick import to_newick
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes
 from paraphylo.progress import Progress

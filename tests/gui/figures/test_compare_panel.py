@@ -5,8 +5,8 @@ import pytest
 from paraphylo.branches.roots import rooted_at
 from paraphylo.errors import InputError
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.formats.newick import to_newick
-from paraphylo.formats.treefiles import format_tree, read_species_tree
+from paraphylo.formats.trees.newick import to_newick
+from paraphylo.formats.trees.species_trees import format_tree, read_species_tree
 from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.progress import Progress
 from paraphylo.project import Project, save_project

@@ -9,7 +9,7 @@ from paraphylo.branches.explain import explain_branch
 from paraphylo.branches.votes import branch_votes
 from paraphylo.figures.shapes import Markers
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.project import Project
 from paraphylo.words import share
 from paraphylo_gui.panels.tree.panel import TreePanel

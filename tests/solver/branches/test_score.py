@@ -3,7 +3,7 @@ import pytest
 
 from paraphylo.branches.score import match_species, score_tree
 from paraphylo.errors import InputError
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.model.branches import Verdict
 from tests.solver.branches.test_judge import AB_TWICE, CD_TWICE, CLOCK
 from tests.solver.methods.samples import from_trees, run, text

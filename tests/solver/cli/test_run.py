@@ -7,7 +7,7 @@ import pytest
 
 from paraphylo.cli import main
 from paraphylo.files import example_path
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.trees.distances import compare_trees
 
 EXAMPLE = example_path()

@@ -20,7 +20,7 @@ from paraphylo.figures.svg import to_svg
 from paraphylo.figures.tree_layout import lay_out
 from paraphylo.figures.tree_style import LABELS, CladeStyle, TreeStyle
 from paraphylo.figures.tree_text import styled_tree_text
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.model.branches import Verdict
 from paraphylo.model.tree import Tree
 from tests.solver.figures.samples import (

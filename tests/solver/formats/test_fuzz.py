@@ -11,11 +11,11 @@ from hypothesis import strategies as st
 
 from paraphylo.errors import InputError
 from paraphylo.formats.load import load
-from paraphylo.formats.newick import parse_newick, to_newick
 from paraphylo.formats.preview import preview
-from paraphylo.formats.rows import Table, split
-from paraphylo.formats.tables import cell_text, read_name_table, unguarded
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.text.rows import Table, split
+from paraphylo.formats.text.tables import cell_text, read_name_table, unguarded
+from paraphylo.formats.trees.newick import parse_newick, to_newick
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.model.dataset import ImportOptions
 from tests.solver.formats.helpers import BARE, GRAPH, TABLE, fasta, genbank, hit, orthoxml, tsv, zipped
 

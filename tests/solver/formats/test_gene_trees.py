@@ -7,9 +7,9 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from paraphylo.formats.gene_trees import write_nhx
-from paraphylo.formats.newick import to_newick
-from paraphylo.formats.orthoxml import write_orthoxml
+from paraphylo.formats.pairs.orthoxml import write_orthoxml
+from paraphylo.formats.trees.gene_trees import write_nhx
+from paraphylo.formats.trees.newick import to_newick
 from paraphylo.model.relation import Genes, Relation
 from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.progress import Progress

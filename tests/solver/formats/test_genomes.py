@@ -5,8 +5,8 @@ import pytest
 from Bio.Data import CodonTable
 from Bio.Seq import Seq
 
-from paraphylo.formats import gene_calls
-from paraphylo.formats.sequences import reverse_complement, translate
+from paraphylo.formats.genomes import gene_calls
+from paraphylo.formats.genomes.sequences import reverse_complement, translate
 from tests.solver.formats.helpers import (
     fasta,
     genbank,

@@ -2,9 +2,9 @@ import threading
 
 import pytest
 
+from paraphylo.cancellation import abandonable, paced
 from paraphylo.errors import Cancelled
 from paraphylo.formats.load import load
-from paraphylo.formats.pacing import abandonable, paced
 from paraphylo.formats.preview import preview
 from paraphylo.progress import Progress
 from tests.solver.formats.helpers import BARE, GRAPH, MAP, TABLE, fasta, genbank, hit, orthoxml, protein, tsv

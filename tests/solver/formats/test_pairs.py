@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from paraphylo.formats.pairs import write_pairs
+from paraphylo.formats.pairs.pair_table import write_pairs
 from paraphylo.model.relation import Genes
 from tests.solver.formats.helpers import (
     HEADER,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from tests.solver.formats.helpers import read, refusal
 
 

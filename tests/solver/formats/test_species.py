@@ -2,9 +2,9 @@ import pickle
 
 import pytest
 
-from paraphylo.formats.ids import Suggestion, UnknownSpecies
-from paraphylo.formats.naming import species_name
 from paraphylo.formats.preview import preview
+from paraphylo.formats.species.ids import Suggestion, UnknownSpecies
+from paraphylo.formats.species.naming import species_name
 from paraphylo.model.dataset import ImportOptions
 from tests.solver.formats.helpers import (
     BARE,

@@ -3,7 +3,7 @@
 import subprocess
 import sys
 
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from tests.solver.formats.helpers import read
 
 

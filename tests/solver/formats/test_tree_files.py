@@ -7,9 +7,9 @@ import pytest
 from Bio import Phylo
 
 from paraphylo.errors import InputError
-from paraphylo.formats.newick import parse_newick, to_newick
-from paraphylo.formats.tables import read_name_table, write_table
-from paraphylo.formats.treefiles import KINDS, format_tree, read_species_tree
+from paraphylo.formats.text.tables import read_name_table, write_table
+from paraphylo.formats.trees.newick import parse_newick, to_newick
+from paraphylo.formats.trees.species_trees import KINDS, format_tree, read_species_tree
 from tests.solver.formats.helpers import ODD_NAMES
 
 # Biopython drops an apostrophe that begins a name.

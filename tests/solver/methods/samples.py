@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.hits import Hits

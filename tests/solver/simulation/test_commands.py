@@ -6,7 +6,7 @@ import pytest
 from paraphylo.cli import main
 from paraphylo.files import resource_path
 from paraphylo.formats.load import load
-from paraphylo.formats.treefiles import read_species_tree
+from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.model.tree import NamedTree
 from paraphylo.simulation.example import write_example

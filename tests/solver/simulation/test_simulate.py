@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from paraphylo.errors import Cancelled, InputError, LimitError
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.model.relation import Relation, pair_codes
 from paraphylo.model.tree import Event

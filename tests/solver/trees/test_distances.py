@@ -9,7 +9,7 @@ from dendropy.calculate import treecompare
 from dendropy.model import birthdeath
 
 from paraphylo.errors import InputError
-from paraphylo.formats.newick import parse_newick, to_newick
+from paraphylo.formats.trees.newick import parse_newick, to_newick
 from paraphylo.model.tree import Tree
 from paraphylo.trees.distances import compare_trees, distances, yule_means
 from paraphylo.trees.leaf_pairs import depths, meetings

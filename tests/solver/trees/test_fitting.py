@@ -3,7 +3,7 @@ import pytest
 
 from paraphylo.errors import LimitError
 from paraphylo.formats.load import load
-from paraphylo.formats.newick import parse_newick
+from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.fit import TripleWeights
 from paraphylo.pipeline import analyse

@@ -1,0 +1,193 @@
+"""Making one `Dataset` of all that was read."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from itertools import chain, count
+from operator import itemgetter
+
+import numpy as np
+
+from paraphylo import limits
+from paraphylo.errors import InputError
+from paraphylo.formats.collector import UNKNOWN, Collector
+from paraphylo.formats.genomes.descriptions import product_name
+from paraphylo.formats.genomes.proteomes import Proteome
+from paraphylo.formats.linking import Linked, ProteomeIndex, adopt_species_names, link
+from paraphylo.formats.pairs.hits import build_hits
+from paraphylo.formats.relations import Numbering, build_relation
+from paraphylo.formats.report import Report, listed, shown
+from paraphylo.formats.species import ids
+from paraphylo.formats.species.renaming import check_spellings, final_names
+from paraphylo.formats.species.species_map import SpeciesMap
+from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.trees import build_forest
+from paraphylo.model.dataset import Dataset, Genome, ImportOptions
+from paraphylo.model.relation import GeneName, Genes
+
+_MISSING_VALUES = ("NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "-", "*", "?", ".")
+
+
+def assemble(
+    found: Collector,
+    proteomes: list[Proteome],
+    unread: Sequence[str],
+    maps: Sequence[InputFile],
+    options: ImportOptions,
+) -> Dataset:
+    """`unread` names species that are left out and whose files were therefore not opened."""
+    report = found.report
+    meanings = _meanings(found, proteomes, maps, options)
+    descriptions = {
+        name: text
+        for mention, text in found.paced(found.descriptions.items())
+        for name in meanings[found.mentions[mention]]
+    }
+    if found.trees:
+        build_forest.separate_copies(found, meanings)
+    mentioned = set(found.paced(chain.from_iterable(meanings)))
+    if mentioned:
+        proteomes = _with_mentions(proteomes, mentioned, found)
+    counts = _gene_counts(found.paced(mentioned), proteomes, unread)
+    names = final_names(counts, options)
+    limits.check_species(len(names))
+    check_spellings(names, mentioned, found)
+    _warn_of_missing_values(names, mentioned, report)
+    if left_out := sorted(counts.keys() - names.keys()):
+        report.note(f"Left out: {listed(left_out, 20)}.")
+        mentioned = {name for name in found.paced(mentioned) if name[0] in names}
+        proteomes = [proteome for proteome in proteomes if proteome.species in names]
+
+    linked = link(proteomes, mentioned, found) if proteomes else Linked()
+    descriptions |= {name: product_name(p.description) for name, p in found.paced(linked.proteins.items())}
+    has_proteins = bool(proteomes) and _covers(linked, mentioned, found)
+    # With proteins, every mentioned gene is either among them or merged.
+    kept = linked.proteins if has_proteins else (name for name in mentioned if name not in linked.merged)
+    order, genes = _numbered(found.paced(kept), names, descriptions, found)
+    numbering = Numbering(meanings, dict(zip(found.paced(order), count())), found.progress)
+    proteins = tuple(linked.proteins[name].sequence for name in found.paced(order)) if has_proteins else None
+    return Dataset(
+        genes,
+        relation=build_relation(found, numbering, genes) if found.pairs else None,
+        proteins=proteins,
+        genomes=_genomes(proteomes, names) if has_proteins else (),
+        hits=build_hits(found, numbering, genes, proteins),
+        gene_trees=build_forest.build_forest(found, numbering) if found.trees else None,
+        species_found=tuple(sorted(counts.items())),
+    )
+
+
+def _warn_of_missing_values(species: Collection[str], mentioned: set[GeneName], report: Report) -> None:
+    """Only a warning, since genes are really called NA (in influenza) and nan (in flies)."""
+    odd = [f"The species {shown(word)}" for word in _MISSING_VALUES if word in species]
+    odd += [
+        f"The gene {shown(word)} of {own}"
+        for own in species
+        for word in _MISSING_VALUES
+        if (own, word) in mentioned
+    ]
+    if odd:
+        report.warn(
+            f"{odd[0]} looks like a mark for a missing value, and was read as a name. If it is such a mark, "
+            "remove the rows that have it: they join unrelated families."
+        )
+
+
+def _gene_counts(
+    mentioned: Iterable[GeneName], proteomes: list[Proteome], unread: Sequence[str]
+) -> dict[str, int]:
+    counts = dict(Counter(map(itemgetter(0), mentioned)))
+    return (
+        counts | dict.fromkeys(unread, 0) | {proteome.species: len(proteome.genes) for proteome in proteomes}
+    )
+
+
+def _numbered(
+    kept: Iterable[GeneName], names: dict[str, str], descriptions: dict[GeneName, str], found: Collector
+) -> tuple[list[GeneName], Genes]:
+    """The genes under their species' final names, and in the same order under the names as found."""
+    members = defaultdict(list)
+    for name in kept:
+        members[name[0]].append(name)
+    ordered = sorted(members, key=names.__getitem__)
+    order = list(found.paced(name for own in ordered for name in sorted(members[own], key=itemgetter(1))))
+    genes = Genes(
+        tuple(names[species] for species in ordered),
+        tuple(map(itemgetter(1), found.paced(order))),
+        np.repeat(np.arange(len(ordered), dtype=np.int32), [len(members[species]) for species in ordered]),
+        tuple(descriptions.get(name, "") for name in found.paced(order)),
+    )
+    return order, genes
+
+
+def _genomes(proteomes: list[Proteome], names: dict[str, str]) -> tuple[Genome, ...]:
+    genomes = (
+        Genome(names[p.species], p.contigs, p.genetic_code, p.genes_called) for p in proteomes if p.contigs
+    )
+    return tuple(sorted(genomes, key=lambda genome: genome.species))
+
+
+def _meanings(
+    found: Collector, proteomes: list[Proteome], maps: Sequence[InputFile], options: ImportOptions
+) -> list[list[GeneName]]:
+    """The gene or genes that each mention stands for."""
+    bare = [gene for species, gene in found.paced(found.mentions) if species == UNKNOWN]
+    if not bare:
+        for file in maps if found.mentions else ():
+            found.report.skip(file.name, "no species map is needed, since the input names the species")
+        return [[name] for name in found.paced(found.mentions)]
+    unhelped = not maps and not proteomes and options.species_from == "auto"
+    if (
+        unhelped
+        and build_forest.leaves_are_species(found)
+        and not ids.automatic_rule_fits(bare, options.separator, found.progress)
+    ):
+        found.report.note("The trees share their leaf names, so these were read as species.")
+        return [[(name, name)] for name in bare]
+    genes = ids.map_ids(
+        bare,
+        options,
+        SpeciesMap(maps, set(found.paced(bare))) if maps else None,
+        ProteomeIndex(proteomes, found.progress) if proteomes else None,
+        lambda gene: found.place((UNKNOWN, gene)),
+        found.report,
+        found.progress,
+    )
+    found.report.count("ids shared by identical proteins of several species", sum(len(g) > 1 for g in genes))
+    mapped = iter(genes)
+    return [next(mapped) if name[0] == UNKNOWN else [name] for name in found.paced(found.mentions)]
+
+
+def _with_mentions(proteomes: list[Proteome], mentioned: set[GeneName], found: Collector) -> list[Proteome]:
+    """The proteomes of the species that the other input has."""
+    if not proteomes:
+        return []
+    adopt_species_names(proteomes, mentioned, found)
+    species = {name for name, _ in found.paced(mentioned)}
+    used = [proteome for proteome in proteomes if proteome.species in species]
+    unused = sorted(proteome.species for proteome in proteomes if proteome.species not in species)
+    if not used:
+        raise InputError(
+            f"The proteomes ({listed(unused)}) share neither species nor genes with the other input "
+            f"({listed(sorted(species))}).",
+            "Load one of the two, or the proteomes from which the other was made.",
+        )
+    if unused:
+        found.report.warn(
+            f"The other input has no gene of {listed(unused)}, so these proteomes were left out."
+        )
+    return used
+
+
+def _covers(linked: Linked, mentioned: set[GeneName], found: Collector) -> bool:
+    missing = [
+        name for name in found.paced(mentioned) if name not in linked.proteins and name not in linked.merged
+    ]
+    if missing:
+        species, gene = min(missing)
+        found.report.warn(
+            f"{len(missing):,} of {len(mentioned):,} genes are not in the proteomes, such as "
+            f"{shown(gene)} of {species}. The proteomes therefore give descriptions only, and no sequences."
+        )
+    return not missing
