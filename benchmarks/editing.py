@@ -19,8 +19,8 @@ import numpy as np
 from benchmarks.harness import DATA, measured, write_csv
 from paraphylo.cograph.editing import edit_families
 from paraphylo.cograph.graph import SCALE
+from paraphylo.cograph.passes.solving import warm_up
 from paraphylo.cograph.reference import plain_ilp
-from paraphylo.cograph.solving import warm_up
 from paraphylo.formats.load import load
 from paraphylo.jobs.local import LocalWorkers
 from paraphylo.jobs.workers import Workers

@@ -4,11 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.accuracy import recovered
-from paraphylo import limits
+from paraphylo import forests, limits
 from paraphylo.errors import InputError, LimitError
 from paraphylo.formats.load import load
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods import forests
 from paraphylo.methods.orthologs import tree_relation
 from paraphylo.model.curation import Curation
 from paraphylo.model.dataset import Dataset, ImportOptions

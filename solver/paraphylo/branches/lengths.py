@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from paraphylo.forests import batches, parents
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
-from paraphylo.methods.forests import batches, parents
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.progress import Progress

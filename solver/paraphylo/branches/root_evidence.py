@@ -14,8 +14,8 @@ import numpy as np
 from paraphylo.branches.confidence import beats, families_per_weight
 from paraphylo.branches.roots import along_paths, positions, side
 from paraphylo.branches.tally import Tally, tally_duplications, tally_votes
+from paraphylo.forests import sum_children
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.forests import sum_children
 from paraphylo.methods.rooting import has_lengths
 from paraphylo.model.arrays import Floats
 from paraphylo.model.dataset import Dataset

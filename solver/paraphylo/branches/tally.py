@@ -14,8 +14,8 @@ from functools import partial
 import numpy as np
 
 from paraphylo.branches import counting
+from paraphylo.forests import batches, parents, pruned, sum_children
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.forests import batches, parents, pruned, sum_children
 from paraphylo.methods.paralogs import credited
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Evidence

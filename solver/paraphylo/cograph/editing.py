@@ -11,14 +11,14 @@ import numpy as np
 
 from paraphylo import limits
 from paraphylo.cograph import reference
-from paraphylo.cograph.batch import Cutter
-from paraphylo.cograph.budget import Budget
 from paraphylo.cograph.hashing import text_hash
-from paraphylo.cograph.jobs import Attempt, Attempted, edit_further, edit_quickly
-from paraphylo.cograph.ledger import Ledger
 from paraphylo.cograph.locks import check_locks
-from paraphylo.cograph.search import affords_deep_search
-from paraphylo.cograph.solving import warm_up
+from paraphylo.cograph.passes.batch import Cutter
+from paraphylo.cograph.passes.best_editings import Ledger
+from paraphylo.cograph.passes.budget import Budget
+from paraphylo.cograph.passes.jobs import Attempt, Attempted, edit_further, edit_quickly
+from paraphylo.cograph.passes.solving import warm_up
+from paraphylo.cograph.search.restarts import affords_deep_search
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Ints
 from paraphylo.model.families import Families, Status

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paraphylo.cograph.batch import THRESHOLD, Family
 from paraphylo.cograph.hashing import Hashes
+from paraphylo.cograph.passes.batch import THRESHOLD, Family
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
 

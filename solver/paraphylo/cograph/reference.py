@@ -7,10 +7,10 @@ import itertools
 import numpy as np
 
 from paraphylo import milp
-from paraphylo.cograph.batch import Family
-from paraphylo.cograph.canonical import canonical_order
-from paraphylo.cograph.family import Edited, apply_edits
 from paraphylo.cograph.graph import SCALE, Graph
+from paraphylo.cograph.passes.batch import Family
+from paraphylo.cograph.passes.family import Edited, apply_edits
+from paraphylo.cograph.reduce.canonical import canonical_order
 from paraphylo.errors import LimitError
 from paraphylo.model.arrays import Bools, Floats
 

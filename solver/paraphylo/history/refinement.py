@@ -15,6 +15,7 @@ from math import log
 import numpy as np
 
 from paraphylo.curate import resolve
+from paraphylo.forests import runs
 from paraphylo.history.embedding import (
     DUPLICATION,
     SPECIATION,
@@ -24,7 +25,6 @@ from paraphylo.history.embedding import (
     species_index,
 )
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.forests import runs
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest, Tree

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from paraphylo.forests import batches
 from paraphylo.history.agreement import leave_out_conflicts
 from paraphylo.history.conflict import Conflict
 from paraphylo.history.embedding import (
@@ -23,7 +24,6 @@ from paraphylo.history.embedding import (
 from paraphylo.history.firmness import firm_part
 from paraphylo.history.reconciliation import find_losses
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.forests import batches
 from paraphylo.model.arrays import Ints
 from paraphylo.model.history import History, TransferCandidate
 from paraphylo.model.result import Result

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from paraphylo.forests import batches, joined, orthologous_groups, pruned
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.events import with_events
-from paraphylo.methods.forests import batches, joined, orthologous_groups, pruned
 from paraphylo.methods.score_trees import score_trees
 from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset

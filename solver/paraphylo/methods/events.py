@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from paraphylo.forests import batches, copies_below, joined, parents, pruned, regrow, sum_children
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.forests import batches, copies_below, joined, parents, pruned, regrow, sum_children
 from paraphylo.methods.rooting import has_lengths, reroot
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.relation import Genes

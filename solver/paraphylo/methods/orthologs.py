@@ -8,10 +8,10 @@ from functools import partial
 import numpy as np
 
 from paraphylo import limits
+from paraphylo.forests import batches, parents, ranges, sum_children, sum_up
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.choice import Method, thresholds
 from paraphylo.methods.events import label_trees
-from paraphylo.methods.forests import batches, parents, ranges, sum_children, sum_up
 from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.relation import Genes, Relation, pair_codes

@@ -6,9 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from paraphylo.jobs.workers import Workers
-from paraphylo.methods.choice import Method
-from paraphylo.methods.forests import (
+from paraphylo.forests import (
     batches,
     copies_below,
     joined,
@@ -17,6 +15,8 @@ from paraphylo.methods.forests import (
     sum_children,
     sum_down,
 )
+from paraphylo.jobs.workers import Workers
+from paraphylo.methods.choice import Method
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.relation import Genes

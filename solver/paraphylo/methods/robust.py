@@ -9,12 +9,12 @@ from typing import TypeVar
 import numpy as np
 
 from paraphylo import limits
-from paraphylo.cograph.batch import Batch, Cutter
+from paraphylo.cograph.passes.batch import Batch, Cutter
 from paraphylo.cograph.recognition import cotrees, fingerprints
+from paraphylo.forests import runs
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
 from paraphylo.methods.choice import Method
-from paraphylo.methods.forests import runs
 from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import Relation, pair_codes
 from paraphylo.progress import Progress

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paraphylo.methods.forests import copies_below, parents, regrow, sum_children, sum_down, sum_up
+from paraphylo.forests import copies_below, parents, regrow, sum_children, sum_down, sum_up
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.tree import Forest
 

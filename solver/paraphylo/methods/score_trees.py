@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
+from paraphylo.forests import joined, ranges, regrow, runs
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
-from paraphylo.methods.forests import joined, ranges, regrow, runs
-from paraphylo.methods.joining import neighbour_joining
+from paraphylo.methods.neighbour_joining import neighbour_joining
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes

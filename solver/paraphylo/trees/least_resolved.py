@@ -15,7 +15,7 @@ import numpy as np
 from paraphylo.model.arrays import Ints
 from paraphylo.model.tree import Tree
 from paraphylo.trees.build import components, pack
-from paraphylo.triples.firm import firm_clusters
+from paraphylo.triples.forced_clusters import firm_clusters
 from paraphylo.triples.solution import Cluster, pieces
 from paraphylo.triples.table import contracted, triples_at
 

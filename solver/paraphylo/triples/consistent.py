@@ -16,7 +16,7 @@ from paraphylo.model.arrays import Ints
 from paraphylo.model.tree import Tree
 from paraphylo.progress import Progress
 from paraphylo.triples.display import tally
-from paraphylo.triples.firm import firm_clusters
+from paraphylo.triples.forced_clusters import firm_clusters
 from paraphylo.triples.lazy_ilp import close_gap
 from paraphylo.triples.quartets import Quartets
 from paraphylo.triples.search import Search, good_tree

@@ -7,7 +7,7 @@ import numpy as np
 
 from paraphylo.cograph.core import Core, Solution
 from paraphylo.cograph.editing import edit_families
-from paraphylo.cograph.subsets import best_cograph
+from paraphylo.cograph.search.subset_dp import best_cograph
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.relation import Genes, Relation
 from paraphylo.progress import Progress

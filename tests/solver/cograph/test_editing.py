@@ -5,12 +5,14 @@ import pytest
 
 import paraphylo
 from paraphylo import limits
-from paraphylo.cograph import blocks, jobs, reference, solving
-from paraphylo.cograph.annealing import cograph_of
+from paraphylo.cograph import reference
+from paraphylo.cograph.bounds.tightening import Tightening
 from paraphylo.cograph.core import Solution
 from paraphylo.cograph.locks import sandwich
-from paraphylo.cograph.search import _start
-from paraphylo.cograph.tightening import Tightening
+from paraphylo.cograph.passes import jobs, solving
+from paraphylo.cograph.reduce import blocks
+from paraphylo.cograph.search.annealing import cograph_of
+from paraphylo.cograph.search.restarts import _start
 from paraphylo.errors import InputError, LimitError
 from paraphylo.model.families import Status
 from paraphylo.model.relation import Genes, Relation

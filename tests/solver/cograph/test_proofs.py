@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 from paraphylo import milp
-from paraphylo.cograph import pruning
-from paraphylo.cograph.budget import Clock
+from paraphylo.cograph.bounds.cuts import local_cuts
+from paraphylo.cograph.bounds.ilp import solve_lazily
+from paraphylo.cograph.bounds.inequalities import broken_paths
+from paraphylo.cograph.bounds.packing import packing_bound
+from paraphylo.cograph.bounds.relaxation import Relaxation
+from paraphylo.cograph.bounds.tightening import Tightening
 from paraphylo.cograph.core import Solution, round_up
-from paraphylo.cograph.cuts import local_cuts
-from paraphylo.cograph.ilp import solve_lazily
-from paraphylo.cograph.packing import packing_bound
-from paraphylo.cograph.pruning import solve_by_pruning
-from paraphylo.cograph.relaxation import Relaxation
-from paraphylo.cograph.rows import broken_paths
-from paraphylo.cograph.subsets import best_cograph
-from paraphylo.cograph.tightening import Tightening
+from paraphylo.cograph.passes.budget import Clock
+from paraphylo.cograph.search import pruned_subset_dp
+from paraphylo.cograph.search.pruned_subset_dp import solve_by_pruning
+from paraphylo.cograph.search.subset_dp import best_cograph
 from tests.solver.cograph import naive
 
 both = pytest.mark.parametrize("backend", ["cbc", "highs"])
@@ -66,7 +66,7 @@ def test_pruning_agrees_with_the_full_programme_however_near_the_start_is(size, 
     for seed in range(cases):
         core, poor = naive.random_core(seed, size)
         best = solved(core)
-        if poor.cost < 2**31 // pruning.LARGEST:
+        if poor.cost < 2**31 // pruned_subset_dp.LARGEST:
             for start in (poor, Solution(poor.adjacency, best.cost + 1), best):
                 found = solve_by_pruning(core, start, 10)
                 assert found.proven and found.cost == core.cost(found.adjacency) == best.cost
@@ -78,7 +78,7 @@ def test_pruning_proves_nothing_when_it_runs_out_of_work_or_range():
     assert solve_by_pruning(core, poor, 0.00066) is poor
     dear = Solution(poor.adjacency, 2.0**31)
     assert solve_by_pruning(core, dear, 10) is dear
-    core, poor = naive.random_core(1, pruning.LARGEST + 1)
+    core, poor = naive.random_core(1, pruned_subset_dp.LARGEST + 1)
     assert solve_by_pruning(core, poor, 1e6) is poor
 
 

@@ -7,12 +7,12 @@ import pytest
 from scipy.linalg import block_diag
 from scipy.sparse.csgraph import connected_components
 
-from paraphylo.cograph.batch import Cutter
-from paraphylo.cograph.canonical import canonical_order
 from paraphylo.cograph.graph import SCALE, Graph
-from paraphylo.cograph.modules import largest_modules
-from paraphylo.cograph.reduction import Twins, reduce_family
-from paraphylo.cograph.splitting import prime_parts
+from paraphylo.cograph.passes.batch import Cutter
+from paraphylo.cograph.reduce.canonical import canonical_order
+from paraphylo.cograph.reduce.modules import largest_modules
+from paraphylo.cograph.reduce.reduction import Twins, reduce_family
+from paraphylo.cograph.reduce.splitting import prime_parts
 from tests.solver.cograph import naive
 
 PATH = naive.symmetric(np.eye(4, k=1))

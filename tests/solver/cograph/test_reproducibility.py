@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 import paraphylo
-from paraphylo.cograph import jobs
 from paraphylo.cograph.editing import edit_families
+from paraphylo.cograph.passes import jobs
 from paraphylo.jobs.local import LocalWorkers
 from paraphylo.milp.cbc import find_cbc
 from paraphylo.model.families import Status

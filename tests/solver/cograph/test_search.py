@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from paraphylo.cograph import annealing
-from paraphylo.cograph.annealing import anneal, as_tree, cograph_of
 from paraphylo.cograph.core import Core
-from paraphylo.cograph.search import deep_search, first_search
+from paraphylo.cograph.search import annealing
+from paraphylo.cograph.search.annealing import anneal, as_tree, cograph_of
+from paraphylo.cograph.search.restarts import deep_search, first_search
 from tests.solver.cograph import naive
 
 

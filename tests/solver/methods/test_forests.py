@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from paraphylo.methods import forests
+from paraphylo import forests
 from paraphylo.methods.events import with_events
 from paraphylo.model.tree import Forest
 from tests.solver.methods.samples import from_trees, leaf_distances, random_tree, text

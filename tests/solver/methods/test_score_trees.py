@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods import joining
+from paraphylo.methods import neighbour_joining
 from paraphylo.methods.score_trees import score_distances, score_trees
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes
@@ -15,7 +15,7 @@ from tests.solver.methods.samples import leaf_distances, random_tree
 
 
 def join(distance):
-    parent, length = joining.neighbour_joining(distance.copy())
+    parent, length = neighbour_joining.neighbour_joining(distance.copy())
     return Tree.from_parents(parent, [*range(len(distance)), *[-1] * (len(distance) - 1)], length=length)
 
 
@@ -40,7 +40,7 @@ def test_noisy_distances_give_the_tree_of_dendropy(seed):
 
 
 def test_joining_many_pairs_at_once_stays_close(monkeypatch):
-    monkeypatch.setattr(joining, "_EXACT_UP_TO", 10)
+    monkeypatch.setattr(neighbour_joining, "_EXACT_UP_TO", 10)
     distance = leaf_distances(random_tree(np.random.default_rng(0), range(120)))
     assert np.abs(leaf_distances(join(distance)) - distance).mean() < 0.02 * distance.mean()
     assert not leaf_distances(join(np.zeros((50, 50)))).any()

@@ -10,7 +10,7 @@ from paraphylo.progress import Progress
 from paraphylo.triples import consistent
 from paraphylo.triples.consistent import Solver
 from paraphylo.triples.display import shown_columns, tally
-from paraphylo.triples.firm import firm_clusters
+from paraphylo.triples.forced_clusters import firm_clusters
 from paraphylo.triples.lazy_ilp import close_gap
 from paraphylo.triples.plain_ilp import plain_best_tree
 from paraphylo.triples.quartets import Quartets

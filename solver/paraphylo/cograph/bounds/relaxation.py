@@ -8,8 +8,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from paraphylo.cograph.bounds.inequalities import Rows
 from paraphylo.cograph.core import Core
-from paraphylo.cograph.rows import Rows
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
 

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paraphylo.cograph.batch import Family
-from paraphylo.cograph.canonical import canonical_order
 from paraphylo.cograph.core import Core, Solution
 from paraphylo.cograph.graph import SCALE, Graph
+from paraphylo.cograph.passes.batch import Family
 from paraphylo.cograph.recognition import cotrees, fingerprints
-from paraphylo.cograph.reduction import Cut, Twins, reduce_family
+from paraphylo.cograph.reduce.canonical import canonical_order
+from paraphylo.cograph.reduce.reduction import Cut, Twins, reduce_family
 from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import pair_codes
 from paraphylo.model.tree import Tree

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from paraphylo.cograph.batch import Batch, Family
-from paraphylo.cograph.budget import Clock, Effort
 from paraphylo.cograph.core import Core, Solution
-from paraphylo.cograph.family import Edited, edit_family
+from paraphylo.cograph.passes.batch import Batch, Family
+from paraphylo.cograph.passes.budget import Clock, Effort
+from paraphylo.cograph.passes.family import Edited, edit_family
+from paraphylo.cograph.passes.solving import prove, solve_quickly, survey
 from paraphylo.cograph.recognition import cotrees, fingerprints
 from paraphylo.cograph.reference import edit_plainly
-from paraphylo.cograph.solving import prove, solve_quickly, survey
 from paraphylo.model.families import Families, Status
 from paraphylo.model.tree import Forest
 from paraphylo.settings import Settings

@@ -7,12 +7,12 @@ import math
 from collections.abc import Iterator
 from functools import cached_property
 
-from paraphylo.cograph.budget import Clock
+from paraphylo.cograph.bounds.cuts import local_cuts
+from paraphylo.cograph.bounds.inequalities import Rows, broken_paths
+from paraphylo.cograph.bounds.relaxation import Relaxation
+from paraphylo.cograph.bounds.sampling import strained_subsets
 from paraphylo.cograph.core import Core, Solution
-from paraphylo.cograph.cuts import local_cuts
-from paraphylo.cograph.relaxation import Relaxation
-from paraphylo.cograph.rows import Rows, broken_paths
-from paraphylo.cograph.sampling import strained_subsets
+from paraphylo.cograph.passes.budget import Clock
 
 _STEPS = 60
 _SUBSETS_OF_SIZE = {7: 400, 8: 200, 9: 100, 10: 40}

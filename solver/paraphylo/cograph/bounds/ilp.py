@@ -7,8 +7,8 @@ import time
 import numpy as np
 
 from paraphylo import milp
+from paraphylo.cograph.bounds.inequalities import EXHAUSTIVE, Rows, broken_paths
 from paraphylo.cograph.core import Core, Solution
-from paraphylo.cograph.rows import EXHAUSTIVE, Rows, broken_paths
 from paraphylo.model.arrays import Bools, Floats, Ints
 
 LARGEST = EXHAUSTIVE

@@ -10,14 +10,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from paraphylo.cograph import ilp
-from paraphylo.cograph.budget import Clock, Effort
+from paraphylo.cograph.bounds import ilp
+from paraphylo.cograph.bounds.packing import packing_bound
+from paraphylo.cograph.bounds.tightening import Tightening
 from paraphylo.cograph.core import Core, Solution
-from paraphylo.cograph.packing import packing_bound
-from paraphylo.cograph.pruning import pruning_fits, solve_by_pruning
-from paraphylo.cograph.search import deep_search, first_search
-from paraphylo.cograph.subsets import best_cograph
-from paraphylo.cograph.tightening import Tightening
+from paraphylo.cograph.passes.budget import Clock, Effort
+from paraphylo.cograph.search.pruned_subset_dp import pruning_fits, solve_by_pruning
+from paraphylo.cograph.search.restarts import deep_search, first_search
+from paraphylo.cograph.search.subset_dp import best_cograph
 
 _ALWAYS_EXACT = 12
 """Up to this many vertices, dynamic programming over all subsets is quicker than searching."""

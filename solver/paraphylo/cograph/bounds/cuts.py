@@ -9,8 +9,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from paraphylo.cograph.rows import Rows
-from paraphylo.cograph.subsets import best_cograph
+from paraphylo.cograph.bounds.inequalities import Rows
+from paraphylo.cograph.search.subset_dp import best_cograph
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
 

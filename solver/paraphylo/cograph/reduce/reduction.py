@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from paraphylo.cograph import blocks
-from paraphylo.cograph.canonical import partner_hashes
 from paraphylo.cograph.core import Core
 from paraphylo.cograph.graph import Graph
-from paraphylo.cograph.modules import largest_modules
-from paraphylo.cograph.splitting import SMALLEST_PRIME, prime_parts
+from paraphylo.cograph.reduce import blocks
+from paraphylo.cograph.reduce.canonical import partner_hashes
+from paraphylo.cograph.reduce.modules import largest_modules
+from paraphylo.cograph.reduce.splitting import SMALLEST_PRIME, prime_parts
 from paraphylo.model.arrays import Bools, Ints
 
 

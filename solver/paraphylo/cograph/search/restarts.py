@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from paraphylo.cograph.annealing import anneal, as_tree, cograph_of
 from paraphylo.cograph.core import Core, Solution
 from paraphylo.cograph.locks import sandwich
+from paraphylo.cograph.search.annealing import anneal, as_tree, cograph_of
 from paraphylo.model.arrays import Bools, Ints
 
 _SHORT_RUN = 12
