@@ -17,15 +17,15 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.harness import write_csv
-from paraphylo.figures.branch_facts import scored_facts
-from paraphylo.figures.gene_tree import gene_tree_scene
-from paraphylo.figures.heat_map import counts_scene
-from paraphylo.figures.reconciliation import reconciliation_scene
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.species_tree import tree_scene
-from paraphylo.figures.tanglegram import tanglegram_scene
+from paraphylo.figures.comparison.tanglegram import tanglegram_scene
+from paraphylo.figures.family.gene_tree import gene_tree_scene
+from paraphylo.figures.family.reconciliation import reconciliation_scene
+from paraphylo.figures.plots.heat_map import counts_scene
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import scored_facts
+from paraphylo.figures.species_tree.figure import tree_scene
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.formats.trees.newick import to_newick
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.model.relation import Genes

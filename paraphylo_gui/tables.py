@@ -32,7 +32,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QHeaderView, QTableView
 
-from paraphylo.figures.palette import OUTLINES, species_colour, species_marker
+from paraphylo.figures.scene.palette import OUTLINES, species_colour, species_marker
 from paraphylo.model.arrays import Ints
 from paraphylo_gui.text import tooltip
 

@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 from paraphylo_gui.state import AppState, Topic
 
 if TYPE_CHECKING:
-    from paraphylo.figures.scene import Scene
+    from paraphylo.figures.scene.scene import Scene
 
 
 @dataclass(frozen=True)

@@ -21,10 +21,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QGraphicsView, QLabel, QToolTip, QVBoxLayout, QWidget
 
-from paraphylo.figures.badges import badges_over
-from paraphylo.figures.palette import resolve
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.badges import badges_over
+from paraphylo.figures.scene.palette import resolve
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Key
 from paraphylo_gui.views.layers import FigureLayer, GlowLayer, rect_of
 from paraphylo_gui.views.painting import Drawing
 

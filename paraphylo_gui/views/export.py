@@ -11,8 +11,8 @@ from PySide6.QtGui import QColor, QGuiApplication, QImage, QPageSize, QPainter, 
 from shiboken6 import createdByPython
 
 from paraphylo.errors import OutputError
-from paraphylo.figures.palette import resolve
-from paraphylo.figures.scene import POINTS_PER_MM, Box, Scene
+from paraphylo.figures.scene.palette import resolve
+from paraphylo.figures.scene.scene import POINTS_PER_MM, Box, Scene
 from paraphylo.figures.svg import to_svg
 from paraphylo.files import PathLike, atomic_path
 from paraphylo_gui.views.fonts import measured

@@ -18,8 +18,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from paraphylo.figures.scene import POINTS_PER_MM, Scene
-from paraphylo.figures.shapes import Texts
+from paraphylo.figures.scene.scene import POINTS_PER_MM, Scene
+from paraphylo.figures.scene.shapes import Texts
 from paraphylo_gui.dialogs.files import ask_save
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.export import FIGURE_KINDS, export_scene, fits_an_image, pixel_size

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from PySide6.QtGui import QFont, QFontMetricsF
 
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.typeface import Typeface
 
 EM = 100
 """Fonts are made at this pixel size and scaled, so that widths are the same at any zoom and in any file."""

@@ -9,8 +9,8 @@ from PySide6.QtCore import QRectF, QTimer
 from PySide6.QtGui import QPainter, QPixmap
 from PySide6.QtWidgets import QGraphicsItem, QGraphicsView, QStyleOptionGraphicsItem, QWidget
 
-from paraphylo.figures.scene import Box
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.scene import Box
+from paraphylo.figures.scene.shapes import Key
 from paraphylo_gui.views.painting import Drawing
 
 _SLOW_SECONDS = 0.03

@@ -13,11 +13,22 @@ from pyqtgraph.Qt.internals import PrimitiveArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF, QTransform
 
-from paraphylo.figures.palette import OUTLINES, resolve, rgb_table
-from paraphylo.figures.picking import Index
-from paraphylo.figures.scene import Box, Scene
-from paraphylo.figures.shapes import ANCHORS, DASHES, Batch, Grid, Key, Lines, Markers, Polygons, Texts, each
-from paraphylo.figures.typeface import BASELINE
+from paraphylo.figures.scene.palette import OUTLINES, resolve, rgb_table
+from paraphylo.figures.scene.picking import Index
+from paraphylo.figures.scene.scene import Box, Scene
+from paraphylo.figures.scene.shapes import (
+    ANCHORS,
+    DASHES,
+    Batch,
+    Grid,
+    Key,
+    Lines,
+    Markers,
+    Polygons,
+    Texts,
+    each,
+)
+from paraphylo.figures.scene.typeface import BASELINE
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo_gui.views.fonts import EM, make_font, measured
 

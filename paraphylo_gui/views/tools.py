@@ -7,8 +7,8 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Key
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.export import clipboard_forms, copy_forms
 from paraphylo_gui.views.export_dialog import open_export_dialog

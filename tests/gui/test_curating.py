@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import paraphylo
-from paraphylo.figures.family import Pair
+from paraphylo.figures.family.pairs import Pair
 from paraphylo.model.curation import Curation
 from paraphylo.project import Project
 from paraphylo_gui.curating import CorrectionsDialog, PartnerDialog

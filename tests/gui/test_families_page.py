@@ -5,8 +5,8 @@ import pytest
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 
-from paraphylo.figures.family import Pair
-from paraphylo.figures.shapes import Lines, Polygons, Texts
+from paraphylo.figures.family.pairs import Pair
+from paraphylo.figures.scene.shapes import Lines, Polygons, Texts
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import Status
 from paraphylo.model.tree import Event, Forest

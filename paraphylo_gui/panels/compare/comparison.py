@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from paraphylo.errors import InputError
-from paraphylo.figures.branch_facts import BranchFacts, result_facts, root_nodes, scored_facts
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.species_tree import tree_scene
-from paraphylo.figures.tanglegram import agreement, tanglegram_scene
+from paraphylo.figures.comparison.tanglegram import agreement, tanglegram_scene
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import BranchFacts, result_facts, root_nodes, scored_facts
+from paraphylo.figures.species_tree.figure import tree_scene
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.result import Result
 from paraphylo.model.tree import NamedTree, Tree

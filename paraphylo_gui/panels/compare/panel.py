@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
 from paraphylo_gui.dialogs.files import ANY_FILE, ask_open

@@ -9,7 +9,7 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLayout, QStackedWidget, QWidget
 
 from paraphylo.branches.explain import explain_paralogs
-from paraphylo.figures.tanglegram import COMPATIBLE, CONFLICT, SAME
+from paraphylo.figures.comparison.tanglegram import COMPATIBLE, CONFLICT, SAME
 from paraphylo.model.branches import Verdict
 from paraphylo.model.result import Result
 from paraphylo.trees.distances import TITLES

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from paraphylo.figures.family import Family
+from paraphylo.figures.family.pairs import Family
 from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from PySide6.QtWidgets import QFrame, QStackedWidget
 
-from paraphylo.figures.family import Family, Pair
+from paraphylo.figures.family.pairs import Family, Pair
 from paraphylo.model.arrays import Ints
 from paraphylo.words import counted
 from paraphylo_gui.state import AppState

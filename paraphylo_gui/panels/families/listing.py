@@ -11,7 +11,7 @@ from PySide6.QtCore import QRect, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QFrame
 
-from paraphylo.figures.family import family_description
+from paraphylo.figures.family.pairs import family_description
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import Status, family_name
 from paraphylo.model.result import Result

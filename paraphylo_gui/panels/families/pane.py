@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox, QFrame
 
-from paraphylo.figures.family import Family
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.family.pairs import Family
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.words import counted
 from paraphylo_gui.panels.base import Figure
 from paraphylo_gui.panels.families.scenes import PAIR_VIEWS, Look, View, family_scene, shown_tree, tree_count

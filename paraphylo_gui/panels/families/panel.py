@@ -9,8 +9,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QFocusEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedLayout
 
-from paraphylo.figures.family import Family, Pair, Stage, family_description
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.family.pairs import Family, Pair, Stage, family_description
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.families import Status
 from paraphylo.words import amount, counted

@@ -8,12 +8,12 @@ from enum import StrEnum
 
 import numpy as np
 
-from paraphylo.figures.family import Family, Stage
-from paraphylo.figures.gene_tree import gene_tree_scene
-from paraphylo.figures.graph import graph_scene
-from paraphylo.figures.matrix import matrix_scene
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.family.gene_tree import gene_tree_scene
+from paraphylo.figures.family.graph import graph_scene
+from paraphylo.figures.family.matrix import matrix_scene
+from paraphylo.figures.family.pairs import Family, Stage
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.tree import Tree
 from paraphylo_gui.selection import Witness
 
@@ -111,7 +111,7 @@ def _witness_node(family: Family, tree: Tree, view: View, look: Look) -> int | N
 
 
 def _reconciliation_scene(family: Family, tree: Tree, title: str, look: Look) -> Scene:
-    from paraphylo.figures.reconciliation import reconciliation_scene
+    from paraphylo.figures.family.reconciliation import reconciliation_scene
     from paraphylo.history.reconciliation import reconcile
 
     result = family.result

@@ -5,9 +5,9 @@ from __future__ import annotations
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QGridLayout, QMenu, QStackedWidget, QWidget
 
-from paraphylo.figures.heat_map import shared_table
-from paraphylo.figures.plots import PLOTS, overview_scenes
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.plots.heat_map import shared_table
+from paraphylo.figures.plots.overview import PLOTS, overview_scenes
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo_gui.panels.base import Figure, Panel, Table
 from paraphylo_gui.panels.overview.transfers import TransfersCard

@@ -9,8 +9,8 @@ from functools import cache
 from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QFrame
 
-from paraphylo.figures.display_names import abbreviated
-from paraphylo.figures.family import family_description
+from paraphylo.figures.family.pairs import family_description
+from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.families import family_name
 from paraphylo.model.history import TransferCandidate

@@ -11,8 +11,8 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QAction, QColor, QGuiApplication, QIcon, QPixmap
 from PySide6.QtWidgets import QColorDialog, QInputDialog, QMenu
 
-from paraphylo.figures.palette import CLADE_COLOURS
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.palette import CLADE_COLOURS
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import CladeStyle, TreeStyle
 from paraphylo_gui.state import AppState
 from paraphylo_gui.views.canvas import SceneView

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paraphylo.figures.branch_facts import NO_EVIDENCE
-from paraphylo.figures.display_names import abbreviated
-from paraphylo.figures.family import family_description
-from paraphylo.figures.tree_layout import clade_sizes
+from paraphylo.figures.family.pairs import family_description
+from paraphylo.figures.scene.display_names import abbreviated
+from paraphylo.figures.species_tree.branch_facts import NO_EVIDENCE
+from paraphylo.figures.species_tree.layout import clade_sizes
 from paraphylo.model.branches import Branches
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import family_name

@@ -8,8 +8,8 @@ from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from paraphylo.branches.explain import explain_branch
-from paraphylo.figures.branch_facts import root_nodes
-from paraphylo.figures.display_names import abbreviated
+from paraphylo.figures.scene.display_names import abbreviated
+from paraphylo.figures.species_tree.branch_facts import root_nodes
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.fit import TreeFit
 from paraphylo.model.result import Result

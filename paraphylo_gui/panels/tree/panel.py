@@ -5,8 +5,8 @@ from __future__ import annotations
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
-from paraphylo.figures.shapes import Key
-from paraphylo.figures.species_tree import species_tree_scene
+from paraphylo.figures.scene.shapes import Key
+from paraphylo.figures.species_tree.figure import species_tree_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
 from paraphylo_gui.panels.base import Figure, Panel, Table
@@ -105,7 +105,7 @@ class TreePanel(Panel):
 
     def export_tree(self) -> None:
         """Save the tree as it is shown: in its order, with its display names, lengths or consensus."""
-        from paraphylo.figures.tree_text import styled_tree_text
+        from paraphylo.figures.species_tree.as_text import styled_tree_text
 
         if (result := self.state.result) and (style := self._drawn):
             save_tree(self, "species_tree", lambda kind: styled_tree_text(result, style, kind))

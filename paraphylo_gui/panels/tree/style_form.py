@@ -10,7 +10,7 @@ from typing import Any
 from PySide6.QtGui import QFontDatabase, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox, QGridLayout, QLayout, QWidget
 
-from paraphylo.figures.display_names import match_names
+from paraphylo.figures.scene.display_names import match_names
 from paraphylo.figures.tree_style import BOUNDS, LABELS, TreeStyle
 from paraphylo.model.result import Result
 from paraphylo.words import counted, listing

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
-from paraphylo.figures.badges import group_nodes
-from paraphylo.figures.resolutions import lettered_groups, resolutions_scene
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.plots.resolutions import lettered_groups, resolutions_scene
+from paraphylo.figures.scene.badges import group_nodes
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree

@@ -1,1 +1,10 @@
-"""Figures as Qt-free scenes, which the window paints and `svg` writes."""
+"""Figures as Qt-free scenes, which the window paints and `svg` writes.
+
+scene/         shapes, colours and text: what every figure is made of
+tree_style     how the user wants the species tree drawn
+species_tree/  the species tree
+family/        one family's graph, matrix, gene tree and reconciliation
+comparison/    two species trees face to face
+plots/         charts of a whole result
+svg            a scene as SVG
+"""

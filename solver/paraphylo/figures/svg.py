@@ -9,10 +9,10 @@ from html import escape
 
 import numpy as np
 
-from paraphylo.figures.palette import OUTLINES, resolve, rgb_table
-from paraphylo.figures.scene import POINTS_PER_MM, Scene
-from paraphylo.figures.shapes import DASHES, Batch, Grid, Lines, Markers, Polygons, Texts, boxes, each
-from paraphylo.figures.typeface import BASELINE, FAMILIES, Typeface, printable
+from paraphylo.figures.scene.palette import OUTLINES, resolve, rgb_table
+from paraphylo.figures.scene.scene import POINTS_PER_MM, Scene
+from paraphylo.figures.scene.shapes import DASHES, Batch, Grid, Lines, Markers, Polygons, Texts, boxes, each
+from paraphylo.figures.scene.typeface import BASELINE, FAMILIES, Typeface, printable
 from paraphylo.model.arrays import Floats, Ints
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, fields, replace
 from typing import Any
 
-from paraphylo.figures.display_names import abbreviated
+from paraphylo.figures.scene.display_names import abbreviated
 
 LABELS = {
     "support": "Triple support (sᵥ)",

@@ -8,7 +8,7 @@ from html import escape
 from string import Template
 from typing import Any
 
-from paraphylo.figures.plots import overview_scenes
+from paraphylo.figures.plots.overview import overview_scenes
 from paraphylo.figures.svg import to_svg
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.files import resource_path

@@ -29,7 +29,7 @@ def species_tree_text(result: Result, kind: str = "newick", *, lengths: bool = F
 
 def species_tree_svg(result: Result, styles: dict[str, Any] | None = None) -> str:
     """The figure as the window draws it, in a project's `styles`."""
-    from paraphylo.figures.species_tree import species_tree_scene
+    from paraphylo.figures.species_tree.figure import species_tree_scene
     from paraphylo.figures.svg import to_svg
     from paraphylo.figures.tree_style import TreeStyle
 

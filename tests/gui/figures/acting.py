@@ -3,7 +3,7 @@
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtTest import QTest
 
-from paraphylo.figures.picking import Index
+from paraphylo.figures.scene.picking import Index
 
 
 def place_of(view, key):

@@ -3,9 +3,9 @@ from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPalette, QTextDocumentFragment, QWheelEvent
 from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
-from paraphylo.figures.palette import DARK, LIGHT
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Markers, Polygons, Texts, boxes
+from paraphylo.figures.scene.palette import DARK, LIGHT
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Markers, Polygons, Texts, boxes
 from paraphylo_gui.views import layers
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.tools import ViewSearch

@@ -9,17 +9,17 @@ from PySide6.QtGui import QFontDatabase, QGuiApplication
 
 from paraphylo.branches.votes import branch_votes
 from paraphylo.errors import OutputError
-from paraphylo.figures.branch_facts import consensus_facts, result_facts
-from paraphylo.figures.gene_tree import gene_tree_scene
-from paraphylo.figures.plots import PLOTS, overview_scenes
-from paraphylo.figures.reconciliation import reconciliation_scene
-from paraphylo.figures.resolutions import resolutions_scene
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Grid, Lines, Texts
-from paraphylo.figures.species_tree import species_tree_scene
-from paraphylo.figures.tanglegram import tanglegram_scene
+from paraphylo.figures.comparison.tanglegram import tanglegram_scene
+from paraphylo.figures.family.gene_tree import gene_tree_scene
+from paraphylo.figures.family.reconciliation import reconciliation_scene
+from paraphylo.figures.plots.overview import PLOTS, overview_scenes
+from paraphylo.figures.plots.resolutions import resolutions_scene
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Grid, Lines, Texts
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import consensus_facts, result_facts
+from paraphylo.figures.species_tree.figure import species_tree_scene
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.history.reconciliation import reconcile
 from paraphylo_gui.views.export import clipboard_forms, copy_forms, export_scene
 from paraphylo_gui.views.export_dialog import open_export_dialog

@@ -14,7 +14,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from paraphylo.figures.plots import PLOTS
+from paraphylo.figures.plots.overview import PLOTS
 from paraphylo_gui.panels.compare.panel import ComparePanel
 from paraphylo_gui.panels.overview.panel import OverviewPanel
 from paraphylo_gui.panels.tree.panel import TreePanel

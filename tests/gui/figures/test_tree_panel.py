@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QInputDialog
 
 from paraphylo.branches.explain import explain_branch
 from paraphylo.branches.votes import branch_votes
-from paraphylo.figures.shapes import Markers
+from paraphylo.figures.scene.shapes import Markers
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.project import Project

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import numpy as np
 from hypothesis import strategies as st
 
-from paraphylo.figures.shapes import Texts
+from paraphylo.figures.scene.shapes import Texts
 from paraphylo.model.fit import Bootstrap
 from paraphylo.model.tree import Tree
 

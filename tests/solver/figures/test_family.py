@@ -4,11 +4,11 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from paraphylo.figures import graph
-from paraphylo.figures.family import Family, Pair, Stage, family_description
-from paraphylo.figures.graph import graph_scene
-from paraphylo.figures.matrix import matrix_scene
-from paraphylo.figures.shapes import Lines, Texts
+from paraphylo.figures.family import graph
+from paraphylo.figures.family.graph import graph_scene
+from paraphylo.figures.family.matrix import matrix_scene
+from paraphylo.figures.family.pairs import Family, Pair, Stage, family_description
+from paraphylo.figures.scene.shapes import Lines, Texts
 
 
 def unordered(pairs):

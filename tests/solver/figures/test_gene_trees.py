@@ -3,12 +3,12 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from paraphylo.figures.gene_tree import gene_tree_scene
-from paraphylo.figures.picking import Index
-from paraphylo.figures.reconciliation import reconciliation_scene
-from paraphylo.figures.shapes import Markers, Polygons
+from paraphylo.figures.family.gene_tree import gene_tree_scene
+from paraphylo.figures.family.reconciliation import reconciliation_scene
+from paraphylo.figures.family.tubes import COPY, GENE, LOSS, Tubes, trace_lineages
+from paraphylo.figures.scene.picking import Index
+from paraphylo.figures.scene.shapes import Markers, Polygons
 from paraphylo.figures.svg import to_svg
-from paraphylo.figures.tubes import COPY, GENE, LOSS, Tubes, trace_lineages
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree

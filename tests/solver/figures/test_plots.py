@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from paraphylo.branches.votes import Resolution
-from paraphylo.figures.axes import round_step
-from paraphylo.figures.heat_map import shared_orthologs, shared_table
-from paraphylo.figures.plots import PLOTS, doubling_bins, overview_scenes
-from paraphylo.figures.resolutions import WIDTH, lettered_groups, resolutions_scene
-from paraphylo.figures.shapes import Texts
+from paraphylo.figures.plots.axes import round_step
+from paraphylo.figures.plots.heat_map import shared_orthologs, shared_table
+from paraphylo.figures.plots.overview import PLOTS, doubling_bins, overview_scenes
+from paraphylo.figures.plots.resolutions import WIDTH, lettered_groups, resolutions_scene
+from paraphylo.figures.scene.shapes import Texts
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.figures.svg import to_svg
-from paraphylo.figures.typeface import Typeface
 from paraphylo.model.relation import Genes, Relation
 from tests.solver.figures.samples import ODD_NAMES, svg_texts, texts, with_odd_names, without_tree
 

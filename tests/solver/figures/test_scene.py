@@ -5,12 +5,12 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from paraphylo.figures.palette import DARK, LIGHT, ramp, species_colour, species_marker
-from paraphylo.figures.picking import Index
-from paraphylo.figures.scene import POINTS_PER_MM, Scene
-from paraphylo.figures.shapes import Grid, Lines, Markers, Polygons, Texts, boxes
+from paraphylo.figures.scene.palette import DARK, LIGHT, ramp, species_colour, species_marker
+from paraphylo.figures.scene.picking import Index
+from paraphylo.figures.scene.scene import POINTS_PER_MM, Scene
+from paraphylo.figures.scene.shapes import Grid, Lines, Markers, Polygons, Texts, boxes
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.figures.svg import to_svg
-from paraphylo.figures.typeface import Typeface
 from tests.solver.figures.samples import ODD_NAMES, svg_texts
 
 
@@ -94,7 +94,7 @@ def test_svg_has_the_width_asked_for_and_the_theme(index):
 def test_only_a_grid_of_very_many_runs_becomes_an_image(monkeypatch):
     scene = Scene(batches=[Grid([(0, 0), (9, 9)], np.eye(200, dtype=int), ramp(2))])
     assert "<image" not in to_svg(scene)
-    monkeypatch.setattr("paraphylo.figures.shapes.MOST_RUNS", 500)
+    monkeypatch.setattr("paraphylo.figures.scene.shapes.MOST_RUNS", 500)
     assert "data:image/png" in to_svg(scene)
 
 
@@ -111,7 +111,7 @@ def test_seventy_species_all_look_different():
 
 def test_importing_the_figures_loads_neither_qt_nor_toytree():
     code = (
-        "import sys, paraphylo.figures.tanglegram, paraphylo.figures.plots, paraphylo.figures.reconciliation;"
+        "import sys, paraphylo.figures.comparison.tanglegram, paraphylo.figures.plots.overview, paraphylo.figures.family.reconciliation;"
         "print([name for name in ('PySide6', 'toytree', 'numba', 'scipy') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"

@@ -9,17 +9,17 @@ from Bio import Phylo
 from hypothesis import given, settings
 
 from paraphylo.errors import InputError
-from paraphylo.figures.badges import badges_over, group_nodes
-from paraphylo.figures.branch_facts import scored_facts
-from paraphylo.figures.display_names import abbreviated, match_names
-from paraphylo.figures.picking import Index
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Lines, Markers, Polygons, Texts
-from paraphylo.figures.species_tree import species_tree_scene, tree_scene
+from paraphylo.figures.scene.badges import badges_over, group_nodes
+from paraphylo.figures.scene.display_names import abbreviated, match_names
+from paraphylo.figures.scene.picking import Index
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Lines, Markers, Polygons, Texts
+from paraphylo.figures.species_tree.as_text import styled_tree_text
+from paraphylo.figures.species_tree.branch_facts import scored_facts
+from paraphylo.figures.species_tree.figure import species_tree_scene, tree_scene
+from paraphylo.figures.species_tree.layout import lay_out
 from paraphylo.figures.svg import to_svg
-from paraphylo.figures.tree_layout import lay_out
 from paraphylo.figures.tree_style import LABELS, CladeStyle, TreeStyle
-from paraphylo.figures.tree_text import styled_tree_text
 from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.model.branches import Verdict
 from paraphylo.model.tree import Tree

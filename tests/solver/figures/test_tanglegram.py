@@ -3,9 +3,9 @@ from itertools import combinations, product
 import numpy as np
 from hypothesis import given, settings
 
-from paraphylo.figures.branch_facts import scored_facts
-from paraphylo.figures.tanglegram import COMPATIBLE, CONFLICT, SAME, agreement, tanglegram_scene
-from paraphylo.figures.untangle import crossings, leaf_order, untangle
+from paraphylo.figures.comparison.tanglegram import COMPATIBLE, CONFLICT, SAME, agreement, tanglegram_scene
+from paraphylo.figures.comparison.untangle import crossings, leaf_order, untangle
+from paraphylo.figures.species_tree.branch_facts import scored_facts
 from paraphylo.model.tree import Tree
 from tests.solver.figures.samples import ODD_NAMES, texts, trees
 

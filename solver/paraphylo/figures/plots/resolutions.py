@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from paraphylo.figures.badges import LETTERS, add_badges
-from paraphylo.figures.display_names import abbreviated
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Key
-from paraphylo.figures.sketch import Sketch
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.scene.badges import LETTERS, add_badges
+from paraphylo.figures.scene.display_names import abbreviated
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Key
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.words import amount, listing
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import LABELS, TreeStyle
 from paraphylo.model.arrays import Bools, Floats
 from paraphylo.model.branches import Branches, Verdict

@@ -7,11 +7,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paraphylo.figures.family import Family, Pair, Stage
-from paraphylo.figures.legend import Entry, add_legend, species_entries
-from paraphylo.figures.palette import species_colour, species_marker
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Lines, Markers, Texts
+from paraphylo.figures.family.pairs import Family, Pair, Stage
+from paraphylo.figures.scene.legend import Entry, add_legend, species_entries
+from paraphylo.figures.scene.palette import species_colour, species_marker
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Lines, Markers, Texts
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.tree import Event, Tree
 

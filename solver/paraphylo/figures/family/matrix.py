@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paraphylo.figures.family import Family, Pair, Stage
-from paraphylo.figures.graph import EDIT_COLOURS, add_family_legend, short_label
-from paraphylo.figures.legend import Entry
-from paraphylo.figures.palette import species_colour, species_marker
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Grid, Lines, Markers, Polygons, Texts, boxes
+from paraphylo.figures.family.graph import EDIT_COLOURS, add_family_legend, short_label
+from paraphylo.figures.family.pairs import Family, Pair, Stage
+from paraphylo.figures.scene.legend import Entry
+from paraphylo.figures.scene.palette import species_colour, species_marker
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Grid, Lines, Markers, Polygons, Texts, boxes
 from paraphylo.model.arrays import Ints
 
 _SIDE, _LARGEST_CELL, _SMALLEST_CELL = 260.0, 14.0, 0.5

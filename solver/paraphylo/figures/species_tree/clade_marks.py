@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from paraphylo.figures.frames import CircularFrame
-from paraphylo.figures.sketch import Sketch
-from paraphylo.figures.tree_geometry import TreeGeometry
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.species_tree.frames import CircularFrame
+from paraphylo.figures.species_tree.geometry import TreeGeometry
 
 
 def mark_clades(

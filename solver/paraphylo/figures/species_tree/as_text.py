@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from paraphylo.figures.tree_layout import drawing_order, ordered_children, styled_nodes
+from paraphylo.figures.species_tree.layout import drawing_order, ordered_children, styled_nodes
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from paraphylo.figures.branch_labels import OTHER_ROOT, BranchLabels
-from paraphylo.figures.clade_marks import mark_clades
-from paraphylo.figures.legend import Entry
-from paraphylo.figures.shapes import Key
-from paraphylo.figures.sketch import Sketch
-from paraphylo.figures.tree_geometry import TreeGeometry
+from paraphylo.figures.scene.legend import Entry
+from paraphylo.figures.scene.shapes import Key
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.species_tree.branch_labels import OTHER_ROOT, BranchLabels
+from paraphylo.figures.species_tree.clade_marks import mark_clades
+from paraphylo.figures.species_tree.geometry import TreeGeometry
 from paraphylo.model.branches import WELL_SUPPORTED, Verdict
 
 THIN, THICK = 0.9, 2.3

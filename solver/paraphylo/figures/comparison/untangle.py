@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from paraphylo.figures.tree_layout import drawing_order
+from paraphylo.figures.species_tree.layout import drawing_order
 from paraphylo.model.tree import Tree
 
 Children = list[list[int]]

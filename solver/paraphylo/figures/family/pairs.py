@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from paraphylo.figures.shapes import Key
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import family_name
 from paraphylo.model.result import Result

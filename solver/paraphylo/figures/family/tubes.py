@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from paraphylo.figures.gene_tree import ROW
-from paraphylo.figures.tree_layout import drawing_order, ordered_children
+from paraphylo.figures.family.gene_tree import ROW
+from paraphylo.figures.species_tree.layout import drawing_order, ordered_children
 from paraphylo.model.history import Reconciliation
 from paraphylo.model.tree import Event, Tree
 

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paraphylo.figures.typeface import Typeface, printable
+from paraphylo.figures.scene.typeface import Typeface, printable
 from paraphylo.model.arrays import Floats, Ints
 
 Key = Hashable

@@ -8,9 +8,9 @@ from string import ascii_uppercase
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paraphylo.figures.picking import Index
-from paraphylo.figures.scene import Box, Scene
-from paraphylo.figures.shapes import Key, Lines, Markers, Texts
+from paraphylo.figures.scene.picking import Index
+from paraphylo.figures.scene.scene import Box, Scene
+from paraphylo.figures.scene.shapes import Key, Lines, Markers, Texts
 from paraphylo.model.tree import Tree
 
 LETTERS = ascii_uppercase

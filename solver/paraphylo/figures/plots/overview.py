@@ -6,15 +6,15 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from paraphylo.figures.axes import HEIGHT, TEXT, WIDTH, Axes
-from paraphylo.figures.branch_facts import result_facts
-from paraphylo.figures.heat_map import heat_map_scene
-from paraphylo.figures.legend import Entry, add_legend
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Key
-from paraphylo.figures.sketch import Sketch
+from paraphylo.figures.plots.axes import HEIGHT, TEXT, WIDTH, Axes
+from paraphylo.figures.plots.heat_map import heat_map_scene
+from paraphylo.figures.scene.legend import Entry, add_legend
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Key
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import result_facts
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.model.arrays import Ints
 from paraphylo.model.families import Status
 from paraphylo.model.result import Result

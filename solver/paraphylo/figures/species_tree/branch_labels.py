@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from paraphylo.figures.frames import CircularFrame
-from paraphylo.figures.legend import Entry
-from paraphylo.figures.placing import Area, Taken
-from paraphylo.figures.sketch import Sketch
-from paraphylo.figures.tree_geometry import TreeGeometry
+from paraphylo.figures.scene.legend import Entry
+from paraphylo.figures.scene.placing import Area, Taken
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.species_tree.frames import CircularFrame
+from paraphylo.figures.species_tree.geometry import TreeGeometry
 from paraphylo.words import probability
 
 OTHER_ROOT = Entry("rival root", "triangle", "muted")

@@ -5,8 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
-from paraphylo.figures.axes import round_step
-from paraphylo.figures.branch_facts import (
+from paraphylo.figures.plots.axes import round_step
+from paraphylo.figures.scene.legend import Entry, add_legend
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Lines, Texts
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import (
     ABOVE,
     BELOW,
     NO_EVIDENCE,
@@ -14,14 +18,10 @@ from paraphylo.figures.branch_facts import (
     consensus_facts,
     result_facts,
 )
-from paraphylo.figures.legend import Entry, add_legend
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Lines, Texts
-from paraphylo.figures.tree_drawing import TreeDrawing, legend_entries
-from paraphylo.figures.tree_geometry import TreeGeometry
-from paraphylo.figures.tree_layout import lay_out, ordered_children, styled_nodes
+from paraphylo.figures.species_tree.drawing import TreeDrawing, legend_entries
+from paraphylo.figures.species_tree.geometry import TreeGeometry
+from paraphylo.figures.species_tree.layout import lay_out, ordered_children, styled_nodes
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.model.result import Result
 from paraphylo.words import counted
 

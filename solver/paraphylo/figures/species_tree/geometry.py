@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 
-from paraphylo.figures.branch_facts import BranchFacts
-from paraphylo.figures.frames import CircularFrame, Frame, Point
-from paraphylo.figures.tree_layout import Layout, clade_sizes
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import BranchFacts
+from paraphylo.figures.species_tree.frames import CircularFrame, Frame, Point
+from paraphylo.figures.species_tree.layout import Layout, clade_sizes
 from paraphylo.figures.tree_style import CladeStyle, TreeStyle
-from paraphylo.figures.typeface import Typeface
 
 
 class TreeGeometry:

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
-from paraphylo.figures.axes import TEXT, round_step
-from paraphylo.figures.palette import ramp
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Grid, Key, Lines, Texts
-from paraphylo.figures.tree_layout import drawing_order, ordered_children, styled_nodes
+from paraphylo.figures.plots.axes import TEXT, round_step
+from paraphylo.figures.scene.palette import ramp
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Grid, Key, Lines, Texts
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.layout import drawing_order, ordered_children, styled_nodes
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.figures.typeface import Typeface
 from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import Relation
 from paraphylo.model.result import Result

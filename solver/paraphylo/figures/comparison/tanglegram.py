@@ -6,17 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from paraphylo.figures.branch_facts import BranchFacts
-from paraphylo.figures.legend import Entry
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Lines, Texts
-from paraphylo.figures.species_tree import add_caption, add_navigation, explain_labels
-from paraphylo.figures.tree_drawing import TreeDrawing, legend_entries
-from paraphylo.figures.tree_geometry import TreeGeometry
-from paraphylo.figures.tree_layout import lay_out, ordered_children, styled_nodes
+from paraphylo.figures.comparison.untangle import untangle
+from paraphylo.figures.scene.legend import Entry
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Lines, Texts
+from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.species_tree.branch_facts import BranchFacts
+from paraphylo.figures.species_tree.drawing import TreeDrawing, legend_entries
+from paraphylo.figures.species_tree.figure import add_caption, add_navigation, explain_labels
+from paraphylo.figures.species_tree.geometry import TreeGeometry
+from paraphylo.figures.species_tree.layout import lay_out, ordered_children, styled_nodes
 from paraphylo.figures.tree_style import CladeStyle, TreeStyle
-from paraphylo.figures.typeface import Typeface
-from paraphylo.figures.untangle import untangle
 from paraphylo.model.tree import Tree
 
 SAME, COMPATIBLE, CONFLICT = "yes", "compatible", "conflicts"

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from paraphylo.figures.shapes import Batch, Key, Texts
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.scene.shapes import Batch, Key, Texts
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.arrays import Bools, Floats
 
 MARGIN = 8.0

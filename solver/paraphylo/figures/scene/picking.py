@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from paraphylo.figures.scene import MARGIN, Box, Scene
-from paraphylo.figures.shapes import Batch, Grid, Key, Lines, Markers, Polygons, Texts
+from paraphylo.figures.scene.scene import MARGIN, Box, Scene
+from paraphylo.figures.scene.shapes import Batch, Grid, Key, Lines, Markers, Polygons, Texts
 from paraphylo.model.arrays import Floats, Ints
 
 DIRECTIONS = ("left", "right", "up", "down")

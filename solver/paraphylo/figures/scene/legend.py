@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from paraphylo.figures.palette import species_colour, species_marker
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import DASHES, Key, Lines, Markers, Texts
+from paraphylo.figures.scene.palette import species_colour, species_marker
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import DASHES, Key, Lines, Markers, Texts
 
 
 @dataclass(frozen=True)

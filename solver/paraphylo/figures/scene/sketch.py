@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from paraphylo.figures.frames import Point
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Key, Lines, Markers, Polygons, Texts
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Key, Lines, Markers, Polygons, Texts
+from paraphylo.figures.species_tree.frames import Point
 
 
 class Sketch:

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from paraphylo.figures.badges import LETTERS, add_badges
-from paraphylo.figures.legend import Entry, add_legend
-from paraphylo.figures.palette import species_colour, species_marker
-from paraphylo.figures.scene import Scene
-from paraphylo.figures.shapes import Key, Lines, Markers, Polygons, Texts, boxes, elbows
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.scene.badges import LETTERS, add_badges
+from paraphylo.figures.scene.legend import Entry, add_legend
+from paraphylo.figures.scene.palette import species_colour, species_marker
+from paraphylo.figures.scene.scene import Scene
+from paraphylo.figures.scene.shapes import Key, Lines, Markers, Polygons, Texts, boxes, elbows
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.arrays import Floats
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree

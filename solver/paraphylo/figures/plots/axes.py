@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from paraphylo.figures.sketch import Sketch
+from paraphylo.figures.scene.sketch import Sketch
 
 WIDTH, HEIGHT = 230.0, 125.0
 TEXT = 8.0

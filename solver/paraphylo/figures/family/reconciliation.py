@@ -11,7 +11,7 @@ from itertools import cycle
 
 import numpy as np
 
-from paraphylo.figures.gene_tree import (
+from paraphylo.figures.family.gene_tree import (
     DUPLICATION,
     ROW,
     SPECIATION,
@@ -19,12 +19,12 @@ from paraphylo.figures.gene_tree import (
     add_events,
     add_navigation,
 )
-from paraphylo.figures.legend import Entry, add_legend
-from paraphylo.figures.scene import Scene, message_scene
-from paraphylo.figures.shapes import Key, Lines, Markers, Texts, elbows
-from paraphylo.figures.sketch import Sketch
-from paraphylo.figures.tubes import COPY, LOSS, PAD, Lineages, Tubes, trace_lineages
-from paraphylo.figures.typeface import Typeface
+from paraphylo.figures.family.tubes import COPY, LOSS, PAD, Lineages, Tubes, trace_lineages
+from paraphylo.figures.scene.legend import Entry, add_legend
+from paraphylo.figures.scene.scene import Scene, message_scene
+from paraphylo.figures.scene.shapes import Key, Lines, Markers, Texts, elbows
+from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.history import Reconciliation
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree

@@ -1,0 +1,1 @@
+"""Two species trees face to face: `untangle` orders their leaves, and `tanglegram` draws them."""

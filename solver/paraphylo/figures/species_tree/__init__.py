@@ -1,0 +1,13 @@
+"""The species tree as a figure.
+
+figure                      the way in
+branch_facts                what is known of each branch
+layout, geometry, frames    where the nodes go, and the size on the page
+drawing                     branches, marks and names
+branch_labels, clade_marks  numbers on branches, and the user's names for clades
+as_text                     the tree as drawn, for other programs
+"""
+
+from paraphylo.figures.species_tree.figure import species_tree_scene
+
+__all__ = ["species_tree_scene"]
