@@ -94,7 +94,7 @@ def measure(build: Callable[[], Scene]) -> dict[str, float]:
     from PySide6.QtWidgets import QApplication
 
     from paraphylo_gui.views.canvas import SceneView
-    from paraphylo_gui.views.export import export_scene
+    from paraphylo_gui.views.figure_files import export_scene
     from paraphylo_gui.views.painting import Drawing
 
     view = SceneView("Figure", scrolls=True)

@@ -26,11 +26,11 @@ from paraphylo.model.relation import Genes, Relation
 from paraphylo.progress import Update
 from paraphylo.project import Project, save_project
 from paraphylo.settings import Settings
-from paraphylo_gui.application import Application
 from paraphylo_gui.dialogs.error import ErrorDialog
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.shell.qt_application import Application
+from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.workers import Worker, running_jobs
 
 Row = dict[str, object]

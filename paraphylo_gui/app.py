@@ -22,7 +22,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(f"paraphylo-gui: {error}", file=sys.stderr)
         return 2
 
-    from paraphylo_gui.application import Application
+    from paraphylo_gui.shell.qt_application import Application
 
     app = Application()
     if options.self_test:

@@ -15,12 +15,12 @@ from paraphylo.errors import ParaPhyloError
 from paraphylo.files import example_path, writing_to
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.dialogs.help import TOPICS
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.families.panel import FamiliesPanel
 from paraphylo_gui.panels.families.scenes import View
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
+from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.views.export_dialog import ExportDialog
-from paraphylo_gui.window import MainWindow
 from paraphylo_gui.workers import running_jobs
 
 

@@ -10,12 +10,12 @@ from PySide6.QtWidgets import QWidget
 
 import paraphylo
 from paraphylo.project import Project
-from paraphylo_gui.application import Application
 from paraphylo_gui.dialogs.importing import ImportDialog
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.self_test import wait_until
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.shell.qt_application import Application
+from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.workers import running_jobs
 
 HERE = Path(__file__).parent

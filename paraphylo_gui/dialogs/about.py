@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QWidget
 
 from paraphylo.version import __version__
-from paraphylo_gui.widgets import button, column, frame, heading, label, note, picture, row
+from paraphylo_gui.widgets.basic import button, column, frame, heading, label, note, picture, row
 
 
 class AboutDialog(QDialog):

@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from paraphylo.errors import ComputeError, InputError, LimitError, OutputError, explained
-from paraphylo_gui.text import rich
+from paraphylo_gui.widgets.text import rich
 
 _HEADLINES = {
     LimitError: "This input is too large",

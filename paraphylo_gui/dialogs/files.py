@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from paraphylo_gui.dialogs.question import confirm_replacing
-from paraphylo_gui.preferences import Preferences
+from paraphylo_gui.model.preferences import Preferences
 
 ANY_FILE = "All files (*)"
 

@@ -10,7 +10,7 @@ from PySide6.QtGui import QTextBlock, QTextBlockFormat, QTextCharFormat, QTextCu
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from paraphylo.files import resource_path
-from paraphylo_gui.widgets import Segments, column, described, row, search_field
+from paraphylo_gui.widgets.basic import Segments, column, described, row, search_field
 
 TOPICS = {"tutorial": "Tutorial", "glossary": "Glossary", "keys": "Keys"}
 """Each is a Markdown file in `resources/help`, which the manual links to as well."""

@@ -15,11 +15,11 @@ from paraphylo.errors import explained
 from paraphylo.formats.species.ids import UnknownSpecies, split_id
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.words import listing
-from paraphylo_gui import tasks
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.species_choice import SpeciesChoice
-from paraphylo_gui.status import JobStrip
-from paraphylo_gui.widgets import Banner, button, column, described, heading, note, row, tool_button
+from paraphylo_gui.model import tasks
+from paraphylo_gui.shell.status import JobStrip
+from paraphylo_gui.widgets.basic import Banner, button, column, described, heading, note, row, tool_button
 from paraphylo_gui.workers import Worker
 
 if TYPE_CHECKING:

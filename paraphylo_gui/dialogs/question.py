@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from paraphylo.words import listing
-from paraphylo_gui.text import rich
+from paraphylo_gui.widgets.text import rich
 
 
 def ask(

@@ -10,7 +10,7 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from paraphylo.model.dataset import ImportOptions
-from paraphylo_gui.text import tooltip
+from paraphylo_gui.widgets.text import tooltip
 
 _FOUND, _GENES, _NAME = range(3)
 

@@ -10,7 +10,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from paraphylo_gui.state import AppState, Topic
+from paraphylo_gui.model.state import AppState, Topic
 
 if TYPE_CHECKING:
     from paraphylo.figures.scene.scene import Scene

@@ -22,9 +22,9 @@ from paraphylo.figures.scene.scene import POINTS_PER_MM, Scene
 from paraphylo.figures.scene.shapes import Texts
 from paraphylo_gui.dialogs.files import ask_save
 from paraphylo_gui.views.canvas import SceneView
-from paraphylo_gui.views.export import FIGURE_KINDS, export_scene, fits_an_image, pixel_size
+from paraphylo_gui.views.figure_files import FIGURE_KINDS, export_scene, fits_an_image, pixel_size
 from paraphylo_gui.views.painting import Drawing
-from paraphylo_gui.widgets import column, described, frame, note, row
+from paraphylo_gui.widgets.basic import column, described, frame, note, row
 from paraphylo_gui.workers import Worker
 
 _WIDTHS = {"As drawn": 0.0, "One column (85 mm)": 85.0, "Two columns (174 mm)": 174.0, "Custom": -1.0}

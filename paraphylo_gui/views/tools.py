@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QMenu, QPushButton, QToolButton, QWidget
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
 from paraphylo_gui.views.canvas import SceneView
-from paraphylo_gui.views.export import clipboard_forms, copy_forms
 from paraphylo_gui.views.export_dialog import open_export_dialog
-from paraphylo_gui.widgets import button, described, note, row, search_field, tool_button
+from paraphylo_gui.views.figure_files import clipboard_forms, copy_forms
+from paraphylo_gui.widgets.basic import button, described, note, row, search_field, tool_button
 from paraphylo_gui.workers import Worker
 
 

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from paraphylo.project import Project
 from paraphylo_gui import workers
 from paraphylo_gui.dialogs.error import ErrorDialog
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.shell.window import MainWindow
 from tests.gui.driving import settle, worker_processes
 
 

@@ -24,7 +24,7 @@ from PySide6.QtWidgets import (
 )
 
 from paraphylo_gui import self_test
-from paraphylo_gui.curating import fill_curation_menu
+from paraphylo_gui.controllers.curating import fill_curation_menu
 from paraphylo_gui.workers import running_jobs
 from tests.processes import alive
 

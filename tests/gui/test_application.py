@@ -15,14 +15,14 @@ from PySide6.QtWidgets import QDialog, QLabel, QMessageBox, QTabBar, QToolButton
 import paraphylo
 from paraphylo.files import resource_path, user_dir
 from paraphylo.project import Project
-from paraphylo_gui.curating import CorrectionsDialog, PartnerDialog
+from paraphylo_gui.controllers.curating import CorrectionsDialog, PartnerDialog
 from paraphylo_gui.dialogs.about import AboutDialog
 from paraphylo_gui.dialogs.help import TOPICS, HelpWindow, anchor
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.families.scenes import View
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
 from paraphylo_gui.self_test import self_test
-from paraphylo_gui.views.export import export_scene
+from paraphylo_gui.views.figure_files import export_scene
 from tests.gui.driving import (
     ODD_NAMES,
     cells,
@@ -80,7 +80,7 @@ def test_no_window_can_open(environment, words):
 
 def test_the_empty_window_imports_nothing_heavy():
     script = (
-        "import sys; from paraphylo_gui.application import Application, MainWindow\n"
+        "import sys; from paraphylo_gui.shell.qt_application import Application, MainWindow\n"
         "app = Application(); window = MainWindow(); window.show(); app.processEvents()\n"
         "print(*{'numba', 'toytree', 'scipy', 'pulp', 'pyqtgraph', 'Bio'} & set(sys.modules), end='.')"
     )
@@ -90,8 +90,8 @@ def test_the_empty_window_imports_nothing_heavy():
 def test_the_application_names_itself_and_opens_the_files_that_macos_sends(tmp_path):
     script = (
         "import sys; from PySide6.QtCore import QTimer; from PySide6.QtGui import QFileOpenEvent\n"
-        "from paraphylo_gui.application import Application\n"
-        "from paraphylo_gui.documents import Documents\n"
+        "from paraphylo_gui.shell.qt_application import Application\n"
+        "from paraphylo_gui.controllers.documents import Documents\n"
         "app = Application()\n"
         "Documents.open = lambda _, paths: (print(app.desktopFileName(), *paths), app.quit())\n"
         "QTimer.singleShot(0, lambda: [app.sendEvent(app, QFileOpenEvent(name)) for name in 'ab'])\n"

@@ -6,8 +6,8 @@ import paraphylo
 from paraphylo.figures.family.pairs import Pair
 from paraphylo.model.curation import Curation
 from paraphylo.project import Project
-from paraphylo_gui.curating import CorrectionsDialog, PartnerDialog
-from paraphylo_gui.selection import Page
+from paraphylo_gui.controllers.curating import CorrectionsDialog, PartnerDialog
+from paraphylo_gui.model.selection import Page
 from tests.gui.driving import curation_actions, open_dialog, retype, settle
 
 

@@ -16,9 +16,9 @@ from paraphylo.project import Project
 from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS, Settings
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.dialogs.importing import ImportDialog
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.shell.window import MainWindow
 from tests.gui.driving import (
     ODD_NAMES,
     cells,

@@ -12,11 +12,11 @@ from paraphylo.model.families import Status
 from paraphylo.model.tree import Event, Forest
 from paraphylo.progress import Progress
 from paraphylo.project import Project
+from paraphylo_gui.model.selection import Page, Witness
 from paraphylo_gui.panels.families import panel as families_panel
 from paraphylo_gui.panels.families.batch import BatchDialog, export_families
 from paraphylo_gui.panels.families.scenes import Look, View
-from paraphylo_gui.selection import Page, Witness
-from paraphylo_gui.tables import Column, ItemTable
+from paraphylo_gui.widgets.tables import Column, ItemTable
 from tests.gui.driving import cells, click_key, open_dialog, retype, settle
 
 

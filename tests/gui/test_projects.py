@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 
 from paraphylo.project import Project, open_project, save_project
 from paraphylo_gui.dialogs.error import ErrorDialog
-from paraphylo_gui.preferences import Preferences, state_folder
+from paraphylo_gui.model.preferences import Preferences, state_folder
 from tests.gui.driving import drop, open_dialog, settle, wait_until, worker_processes
 
 Button = QMessageBox.StandardButton
@@ -17,9 +17,9 @@ Button = QMessageBox.StandardButton
 CRASH = """
 import os, sys
 from pathlib import Path
-from paraphylo_gui.application import Application
+from paraphylo_gui.shell.qt_application import Application
 from paraphylo_gui.self_test import wait_until
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.shell.window import MainWindow
 from paraphylo.project import open_project
 
 app, path = Application(), Path(sys.argv[1])

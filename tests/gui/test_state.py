@@ -7,10 +7,10 @@ from paraphylo.files import user_dir
 from paraphylo.model.curation import Curation
 from paraphylo.model.relation import Genes
 from paraphylo.settings import Settings
-from paraphylo_gui.gene_search import find_genes
-from paraphylo_gui.preferences import Preferences, on_this_computer, remember_computer, remember_recent
-from paraphylo_gui.selection import Page, Selection, Witness
-from paraphylo_gui.state import Topic
+from paraphylo_gui.model.gene_search import find_genes
+from paraphylo_gui.model.preferences import Preferences, on_this_computer, remember_computer, remember_recent
+from paraphylo_gui.model.selection import Page, Selection, Witness
+from paraphylo_gui.model.state import Topic
 
 
 def test_back_and_forward_retrace_branches_and_families_but_not_genes(state):

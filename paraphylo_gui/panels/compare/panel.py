@@ -13,6 +13,7 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
 from paraphylo_gui.dialogs.files import ANY_FILE, ask_open
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
 from paraphylo_gui.panels.compare.comparison import (
     Comparison,
@@ -22,14 +23,13 @@ from paraphylo_gui.panels.compare.comparison import (
     without_input,
 )
 from paraphylo_gui.panels.compare.scores import ScoresPane
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.status import JobStrip
+from paraphylo_gui.shell.status import JobStrip
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.saving import save_table, save_tree
 from paraphylo_gui.views.tools import ViewButtons, ViewSearch
-from paraphylo_gui.widgets import Banner, Placeholder, button, column, frame, row, splitter
+from paraphylo_gui.widgets.basic import Banner, Placeholder, button, column, frame, row, splitter
 from paraphylo_gui.workers import Worker
 
 _FILTERS = (

@@ -14,13 +14,13 @@ from paraphylo.model.branches import Verdict
 from paraphylo.model.result import Result
 from paraphylo.trees.distances import TITLES
 from paraphylo.words import amount, share
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
 from paraphylo_gui.panels.compare.comparison import Comparison
 from paraphylo_gui.panels.tree.columns import clade_column, root_columns, support_columns
 from paraphylo_gui.panels.tree.votes import Question, VotesPane
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import Column, ItemTable
-from paraphylo_gui.widgets import Segments, button, column, described, frame, heading, label, note, row
+from paraphylo_gui.widgets.basic import Segments, button, column, described, frame, heading, label, note, row
+from paraphylo_gui.widgets.tables import Column, ItemTable
 
 _DISTANCE_TIPS = (
     "Half the number of clades that only one of the trees has.",

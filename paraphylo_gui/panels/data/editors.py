@@ -9,7 +9,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
 
 from paraphylo.settings import OPTIONS, Settings
-from paraphylo_gui.widgets import Banner
+from paraphylo_gui.widgets.basic import Banner
 
 Commit = Callable[[Any], None]
 

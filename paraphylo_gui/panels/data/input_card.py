@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QPlainTextEdit
 
 from paraphylo.model.dataset import Dataset
 from paraphylo.words import counted
-from paraphylo_gui.curating import use_species
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import Column, ItemTable
-from paraphylo_gui.widgets import button, column, described, heading, label, note, row, with_role
+from paraphylo_gui.controllers.curating import use_species
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.widgets.basic import button, column, described, heading, label, note, row, with_role
+from paraphylo_gui.widgets.tables import Column, ItemTable
 
 
 class InputCard(QFrame):

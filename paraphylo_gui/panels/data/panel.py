@@ -7,15 +7,15 @@ from collections.abc import Callable
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedLayout
 
-from paraphylo_gui.analysis import Analysis
-from paraphylo_gui.documents import Documents
+from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.controllers.documents import Documents
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Panel, Table
 from paraphylo_gui.panels.data.input_card import InputCard
 from paraphylo_gui.panels.data.result_card import ResultCard
 from paraphylo_gui.panels.data.settings_form import SettingsForm
 from paraphylo_gui.panels.data.welcome import Welcome
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.widgets import column, splitter
+from paraphylo_gui.widgets.basic import column, splitter
 
 
 class DataPanel(Panel):

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QStackedLayout
 from paraphylo.model.result import Result
 from paraphylo.output.summary import summarise
 from paraphylo.words import amount, counted, probability, share
-from paraphylo_gui.analysis import Analysis
+from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.data.steps import StepList
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState
-from paraphylo_gui.widgets import (
+from paraphylo_gui.widgets.basic import (
     Banner,
     Placeholder,
     button,

@@ -13,10 +13,9 @@ from paraphylo.methods.choice import allows_combined
 from paraphylo.progress import Progress
 from paraphylo.settings import OPTIONS, Settings
 from paraphylo_gui.dialogs import files
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.data.editors import ChoiceEditor, Editor, SwitchEditor, TextEditor, make_editor
-from paraphylo_gui.state import AppState
-from paraphylo_gui.text import size
-from paraphylo_gui.widgets import (
+from paraphylo_gui.widgets.basic import (
     Fold,
     button,
     column,
@@ -28,6 +27,7 @@ from paraphylo_gui.widgets import (
     tool_button,
     with_role,
 )
+from paraphylo_gui.widgets.text import size
 from paraphylo_gui.workers import Worker
 
 METHOD_WORDS = {

@@ -8,9 +8,9 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from paraphylo.progress import Update
-from paraphylo_gui.icons import icon
-from paraphylo_gui.text import elapsed
-from paraphylo_gui.widgets import with_role
+from paraphylo_gui.widgets.basic import with_role
+from paraphylo_gui.widgets.icons import icon
+from paraphylo_gui.widgets.text import elapsed
 from paraphylo_gui.workers import Worker
 
 _NAME, _TIME = range(2)

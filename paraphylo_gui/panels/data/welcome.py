@@ -10,10 +10,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from paraphylo_gui.documents import Documents
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.text import menu_text
-from paraphylo_gui.widgets import button, clear, column, frame, heading, label, note, picture, row
+from paraphylo_gui.controllers.documents import Documents
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.widgets.basic import button, clear, column, frame, heading, label, note, picture, row
+from paraphylo_gui.widgets.text import menu_text
 
 _INPUTS = {
     "Genomes": "A folder with one file per species: protein FASTA, GenBank or nucleotide FASTA.",

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFrame, QStackedWidget
 from paraphylo.figures.family.pairs import Family, Pair
 from paraphylo.model.arrays import Ints
 from paraphylo.words import counted
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import Column, ItemTable
-from paraphylo_gui.widgets import Elided, Segments, column, row, with_role
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.widgets.basic import Elided, Segments, column, row, with_role
+from paraphylo_gui.widgets.tables import Column, ItemTable
 
 RELATIONS = ("this gene", "ortholog", "paralog", "")
 _INVITATION = "Select a gene to see its orthologs and paralogs, or a pair to see what became of it."

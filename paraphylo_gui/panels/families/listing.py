@@ -16,10 +16,10 @@ from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import Status, family_name
 from paraphylo.model.result import Result
 from paraphylo.words import counted
-from paraphylo_gui.gene_search import find_genes
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import Column, ItemTable
-from paraphylo_gui.widgets import column, described, note, row, search_field, with_role
+from paraphylo_gui.model.gene_search import find_genes
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.widgets.basic import column, described, note, row, search_field, with_role
+from paraphylo_gui.widgets.tables import Column, ItemTable
 from paraphylo_gui.workers import Worker
 
 FILTERS = ("All families", "Informative", "Edited", "Not proven", "Transfer candidates")

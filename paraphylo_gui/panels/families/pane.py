@@ -13,13 +13,13 @@ from paraphylo.figures.family.pairs import Family
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.words import counted
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Figure
 from paraphylo_gui.panels.families.scenes import PAIR_VIEWS, Look, View, family_scene, shown_tree, tree_count
-from paraphylo_gui.state import AppState
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.tools import ViewButtons
-from paraphylo_gui.widgets import Segments, column, described, row, tool_button, with_role
+from paraphylo_gui.widgets.basic import Segments, column, described, row, tool_button, with_role
 from paraphylo_gui.workers import Worker
 
 _TIPS = {

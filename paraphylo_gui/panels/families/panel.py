@@ -14,8 +14,8 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.families import Status
 from paraphylo.words import amount, counted
-from paraphylo_gui.curating import fill_curation_menu
-from paraphylo_gui.icons import icon
+from paraphylo_gui.controllers.curating import fill_curation_menu
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
 from paraphylo_gui.panels.families.batch import BatchDialog
 from paraphylo_gui.panels.families.details import FamilyDetails
@@ -29,9 +29,8 @@ from paraphylo_gui.panels.families.scenes import (
     View,
     witness_view,
 )
-from paraphylo_gui.state import AppState, Topic
 from paraphylo_gui.views.fonts import QtTypeface
-from paraphylo_gui.widgets import (
+from paraphylo_gui.widgets.basic import (
     Elided,
     Placeholder,
     Segments,
@@ -44,6 +43,7 @@ from paraphylo_gui.widgets import (
     splitter,
     with_role,
 )
+from paraphylo_gui.widgets.icons import icon
 from paraphylo_gui.workers import Worker
 
 _STAGES = {

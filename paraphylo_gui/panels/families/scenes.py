@@ -15,7 +15,7 @@ from paraphylo.figures.family.pairs import Family, Stage
 from paraphylo.figures.scene.scene import Scene, message_scene
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.tree import Tree
-from paraphylo_gui.selection import Witness
+from paraphylo_gui.model.selection import Witness
 
 
 class View(StrEnum):

@@ -9,15 +9,15 @@ from paraphylo.figures.plots.heat_map import shared_table
 from paraphylo.figures.plots.overview import PLOTS, overview_scenes
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import TreeStyle
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
 from paraphylo_gui.panels.overview.transfers import TransfersCard
-from paraphylo_gui.state import AppState, Topic
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.saving import save_table
 from paraphylo_gui.views.tools import ViewButtons
-from paraphylo_gui.widgets import Placeholder, column, frame, heading, row, splitter
+from paraphylo_gui.widgets.basic import Placeholder, column, frame, heading, row, splitter
 from paraphylo_gui.workers import Worker
 
 _SIZES, _EDITS, _SUPPORT, _SHARED = PLOTS

@@ -16,11 +16,11 @@ from paraphylo.model.families import family_name
 from paraphylo.model.history import TransferCandidate
 from paraphylo.model.result import Result
 from paraphylo.words import amount, listing
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import Column, ItemTable
 from paraphylo_gui.views.saving import result_table, save_table
-from paraphylo_gui.widgets import column, heading, note, row, tool_button, with_role
+from paraphylo_gui.widgets.basic import column, heading, note, row, tool_button, with_role
+from paraphylo_gui.widgets.tables import Column, ItemTable
 
 
 class TransfersCard(QFrame):

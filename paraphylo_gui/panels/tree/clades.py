@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QColorDialog, QInputDialog, QMenu
 from paraphylo.figures.scene.palette import CLADE_COLOURS
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import CladeStyle, TreeStyle
-from paraphylo_gui.state import AppState
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.views.canvas import SceneView
 
 

@@ -19,7 +19,7 @@ from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree
 from paraphylo.words import listing, probability, share
-from paraphylo_gui.tables import Column
+from paraphylo_gui.widgets.tables import Column
 
 if TYPE_CHECKING:
     from paraphylo.branches.votes import BranchVotes, Vote

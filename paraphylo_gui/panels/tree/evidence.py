@@ -14,13 +14,13 @@ from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.fit import TreeFit
 from paraphylo.model.result import Result
 from paraphylo.words import counted, share
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
 from paraphylo_gui.panels.tree.columns import clade_column, root_columns, support_columns
 from paraphylo_gui.panels.tree.votes import Question, VotesPane
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import ItemTable
 from paraphylo_gui.views.saving import result_table
-from paraphylo_gui.widgets import column, frame, heading, label, note
+from paraphylo_gui.widgets.basic import column, frame, heading, label, note
+from paraphylo_gui.widgets.tables import ItemTable
 
 
 class EvidencePane(QWidget):

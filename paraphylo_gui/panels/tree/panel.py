@@ -9,17 +9,17 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.species_tree.figure import species_tree_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
 from paraphylo_gui.panels.tree.clades import CladeMenu
 from paraphylo_gui.panels.tree.evidence import EvidencePane
 from paraphylo_gui.panels.tree.style_form import StyleForm
-from paraphylo_gui.state import AppState, Topic
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.saving import save_table, save_tree
 from paraphylo_gui.views.tools import ViewButtons, ViewSearch, menu_button
-from paraphylo_gui.widgets import Placeholder, Segments, column, frame, row, splitter
+from paraphylo_gui.widgets.basic import Placeholder, Segments, column, frame, row, splitter
 from paraphylo_gui.workers import Worker
 
 

@@ -15,8 +15,8 @@ from paraphylo.figures.tree_style import BOUNDS, LABELS, TreeStyle
 from paraphylo.model.result import Result
 from paraphylo.words import counted, listing
 from paraphylo_gui.dialogs.files import ask_open
-from paraphylo_gui.state import AppState
-from paraphylo_gui.widgets import button, column, described, heading, note, row, scrolling
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.widgets.basic import button, column, described, heading, note, row, scrolling
 from paraphylo_gui.workers import Worker
 
 _FONTS = {"Sans serif (Arial)": "sans-serif", "Serif (Times)": "serif", "Monospace (Courier)": "monospace"}

@@ -15,17 +15,17 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree
+from paraphylo_gui.model.selection import Witness
+from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
 from paraphylo_gui.panels.tree.columns import vote_columns, vote_rows
-from paraphylo_gui.selection import Witness
-from paraphylo_gui.state import AppState
-from paraphylo_gui.tables import ItemTable
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.saving import save_table
 from paraphylo_gui.views.tools import ViewButtons
-from paraphylo_gui.widgets import Segments, column, described, row
+from paraphylo_gui.widgets.basic import Segments, column, described, row
+from paraphylo_gui.widgets.tables import ItemTable
 from paraphylo_gui.workers import Worker
 
 if TYPE_CHECKING:

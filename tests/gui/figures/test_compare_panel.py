@@ -11,9 +11,9 @@ from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.progress import Progress
 from paraphylo.project import Project, save_project
 from paraphylo_gui.dialogs.error import ErrorDialog
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.compare.comparison import Rival, compare, read_rival
 from paraphylo_gui.panels.compare.panel import ComparePanel
-from paraphylo_gui.selection import Page
 from tests.gui.figures.acting import cells, click, click_row
 from tests.solver.figures.samples import ODD_NAMES, texts, without_tree
 

@@ -21,8 +21,8 @@ from paraphylo.figures.species_tree.branch_facts import consensus_facts, result_
 from paraphylo.figures.species_tree.figure import species_tree_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.history.reconciliation import reconcile
-from paraphylo_gui.views.export import clipboard_forms, copy_forms, export_scene
 from paraphylo_gui.views.export_dialog import open_export_dialog
+from paraphylo_gui.views.figure_files import clipboard_forms, copy_forms, export_scene
 from tests.solver.figures.samples import ODD_NAMES, svg_texts, texts
 
 FIGURES = ("tree", "circle", "tanglegram", "chart", "gene tree", "reconciliation", *PLOTS)

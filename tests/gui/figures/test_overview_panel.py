@@ -15,10 +15,10 @@ from PySide6.QtWidgets import (
 )
 
 from paraphylo.figures.plots.overview import PLOTS
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.compare.panel import ComparePanel
 from paraphylo_gui.panels.overview.panel import OverviewPanel
 from paraphylo_gui.panels.tree.panel import TreePanel
-from paraphylo_gui.selection import Page
 from paraphylo_gui.views.canvas import SceneView
 from tests.gui.figures.acting import cells, click_row
 from tests.solver.figures.samples import ODD_NAMES, texts, without_tree

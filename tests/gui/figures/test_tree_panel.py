@@ -12,8 +12,8 @@ from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.project import Project
 from paraphylo.words import share
+from paraphylo_gui.model.selection import Page, Witness
 from paraphylo_gui.panels.tree.panel import TreePanel
-from paraphylo_gui.selection import Page, Witness
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.saving import save_table
 from tests.gui.figures.acting import cells, click, click_row

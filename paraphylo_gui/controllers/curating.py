@@ -13,11 +13,11 @@ from paraphylo.model.curation import Curation
 from paraphylo.model.families import family_name
 from paraphylo.model.relation import GeneName
 from paraphylo.words import counted
-from paraphylo_gui.finder import GeneFinder
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState
-from paraphylo_gui.text import menu_text, tooltip
-from paraphylo_gui.widgets import button, column, described, label, note, row
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.shell.finder import GeneFinder
+from paraphylo_gui.widgets.basic import button, column, described, label, note, row
+from paraphylo_gui.widgets.text import menu_text, tooltip
 
 
 def set_pair(state: AppState, a: GeneName, b: GeneName, orthologs: bool | None) -> None:

@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QWidget
 
 from paraphylo.model.result import Result
 from paraphylo.settings import Settings
-from paraphylo_gui import tasks
-from paraphylo_gui.preferences import on_this_computer, remember_computer
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState, Topic
+from paraphylo_gui.model import tasks
+from paraphylo_gui.model.preferences import on_this_computer, remember_computer
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.workers import Worker
 
 

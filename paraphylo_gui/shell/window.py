@@ -8,23 +8,23 @@ from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow
 
-from paraphylo_gui.analysis import Analysis
-from paraphylo_gui.commands import Commands
+from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.controllers.documents import Documents
+from paraphylo_gui.controllers.exports import Exports
+from paraphylo_gui.controllers.recovery import Recovery
 from paraphylo_gui.dialogs.error import copy_diagnostics
 from paraphylo_gui.dialogs.help import HelpWindow
-from paraphylo_gui.documents import Documents
-from paraphylo_gui.exports import Exports
-from paraphylo_gui.pages import Pages
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.data.panel import DataPanel
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.recovery import Recovery
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.status import StatusBar
-from paraphylo_gui.text import elapsed
-from paraphylo_gui.theme import apply_theme, is_dark, request_scheme
-from paraphylo_gui.toolbar import Toolbar
-from paraphylo_gui.widgets import column, frame
+from paraphylo_gui.shell.commands import Commands
+from paraphylo_gui.shell.pages import Pages
+from paraphylo_gui.shell.status import StatusBar
+from paraphylo_gui.shell.toolbar import Toolbar
+from paraphylo_gui.widgets.basic import column, frame
+from paraphylo_gui.widgets.text import elapsed
+from paraphylo_gui.widgets.theme import apply_theme, is_dark, request_scheme
 from paraphylo_gui.workers import stop_all
 
 

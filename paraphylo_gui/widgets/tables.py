@@ -34,7 +34,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 
 from paraphylo.figures.scene.palette import OUTLINES, species_colour, species_marker
 from paraphylo.model.arrays import Ints
-from paraphylo_gui.text import tooltip
+from paraphylo_gui.widgets.text import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
-from paraphylo_gui.curating import fill_curation_menu
+from paraphylo_gui.controllers.curating import fill_curation_menu
 from paraphylo_gui.dialogs.about import AboutDialog
-from paraphylo_gui.icons import icon
-from paraphylo_gui.pages import TABS
-from paraphylo_gui.preferences import Preferences
-from paraphylo_gui.selection import Page
-from paraphylo_gui.text import menu_text, tooltip
-from paraphylo_gui.theme import THEMES
+from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.shell.pages import TABS
+from paraphylo_gui.widgets.icons import icon
+from paraphylo_gui.widgets.text import menu_text, tooltip
+from paraphylo_gui.widgets.theme import THEMES
 
 if TYPE_CHECKING:
-    from paraphylo_gui.window import MainWindow
+    from paraphylo_gui.shell.window import MainWindow
 
 Keys = QKeySequence.StandardKey
 

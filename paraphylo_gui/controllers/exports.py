@@ -13,12 +13,12 @@ from PySide6.QtWidgets import QWidget
 from paraphylo.files import DRAFTS_PREFIX, discard, write_text
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
-from paraphylo_gui import tasks
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.files import TABLE_KINDS, TREE_KINDS
 from paraphylo_gui.dialogs.question import confirm_replacing
-from paraphylo_gui.pages import Pages
+from paraphylo_gui.model import tasks
 from paraphylo_gui.panels.base import Table
+from paraphylo_gui.shell.pages import Pages
 from paraphylo_gui.workers import Worker, in_own_process
 
 
@@ -38,7 +38,7 @@ class Exports(QObject):
             open_export_dialog(self.owner, figure.scene, figure.name).exported.connect(self.written)
 
     def copy_figure(self) -> None:
-        from paraphylo_gui.views.export import clipboard_forms, copy_forms
+        from paraphylo_gui.views.figure_files import clipboard_forms, copy_forms
 
         def copy(forms: tuple[QImage, str]) -> None:
             copy_forms(forms)

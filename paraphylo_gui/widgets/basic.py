@@ -25,8 +25,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from paraphylo_gui.icons import icon
-from paraphylo_gui.text import tooltip
+from paraphylo_gui.widgets.icons import icon
+from paraphylo_gui.widgets.text import tooltip
 
 W = TypeVar("W", bound=QWidget)
 Item = QWidget | QLayout | None

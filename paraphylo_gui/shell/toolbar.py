@@ -5,13 +5,13 @@ from __future__ import annotations
 from PySide6.QtCore import QCoreApplication, QEvent, QSize, Qt
 from PySide6.QtWidgets import QSizePolicy, QToolBar, QToolButton, QWidget
 
-from paraphylo_gui.commands import Commands
-from paraphylo_gui.finder import GeneFinder
-from paraphylo_gui.icons import icon
-from paraphylo_gui.pages import TABS
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.widgets import Segments, described, with_role
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState, Topic
+from paraphylo_gui.shell.commands import Commands
+from paraphylo_gui.shell.finder import GeneFinder
+from paraphylo_gui.shell.pages import TABS
+from paraphylo_gui.widgets.basic import Segments, described, with_role
+from paraphylo_gui.widgets.icons import icon
 
 
 class Toolbar(QToolBar):

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QCompleter, QLineEdit, QTreeView
 
 from paraphylo.model.arrays import Ints
 from paraphylo.model.families import family_name
-from paraphylo_gui.gene_search import find_genes
-from paraphylo_gui.icons import icon
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.tables import species_icon
-from paraphylo_gui.widgets import described
+from paraphylo_gui.model.gene_search import find_genes
+from paraphylo_gui.model.state import AppState, Topic
+from paraphylo_gui.widgets.basic import described
+from paraphylo_gui.widgets.icons import icon
+from paraphylo_gui.widgets.tables import species_icon
 from paraphylo_gui.workers import Worker
 
 _LISTED = 200

@@ -9,9 +9,9 @@ from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from paraphylo.progress import Progress
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Panel
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState, Topic
 from paraphylo_gui.workers import Worker
 
 _importing = threading.Lock()

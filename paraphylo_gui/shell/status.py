@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from paraphylo.progress import Update
 from paraphylo.words import counted
-from paraphylo_gui.icons import icon
-from paraphylo_gui.selection import Page
-from paraphylo_gui.state import AppState, Topic
-from paraphylo_gui.text import duration
-from paraphylo_gui.widgets import Elided, button, described, note, row, with_role
+from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import AppState, Topic
+from paraphylo_gui.widgets.basic import Elided, button, described, note, row, with_role
+from paraphylo_gui.widgets.icons import icon
+from paraphylo_gui.widgets.text import duration
 from paraphylo_gui.workers import Worker
 
 _STEPS = 1000

@@ -16,8 +16,8 @@ from PySide6.QtWidgets import QApplication
 from paraphylo.version import __version__
 from paraphylo_gui.dialogs.error import ErrorDialog, show_error
 from paraphylo_gui.display import explain_failed_start
-from paraphylo_gui.icons import icon
-from paraphylo_gui.window import MainWindow
+from paraphylo_gui.shell.window import MainWindow
+from paraphylo_gui.widgets.icons import icon
 from paraphylo_gui.workers import stop_all
 
 log = logging.getLogger(__name__)

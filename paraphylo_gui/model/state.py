@@ -14,7 +14,7 @@ from paraphylo.model.dataset import Dataset
 from paraphylo.model.result import Result
 from paraphylo.project import Project
 from paraphylo.settings import Settings
-from paraphylo_gui.selection import Page, Selection, Trail, Witness
+from paraphylo_gui.model.selection import Page, Selection, Trail, Witness
 
 
 class Topic(Enum):

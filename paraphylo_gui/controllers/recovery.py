@@ -15,10 +15,10 @@ from paraphylo.files import write_text, writing_to
 from paraphylo.model.dataset import Dataset
 from paraphylo.progress import Progress
 from paraphylo.project import Project, save_project
-from paraphylo_gui.documents import Documents
-from paraphylo_gui.preferences import state_folder
-from paraphylo_gui.state import Topic
-from paraphylo_gui.widgets import Banner, button
+from paraphylo_gui.controllers.documents import Documents
+from paraphylo_gui.model.preferences import state_folder
+from paraphylo_gui.model.state import Topic
+from paraphylo_gui.widgets.basic import Banner, button
 from paraphylo_gui.workers import Worker
 
 log = logging.getLogger(__name__)

@@ -13,13 +13,13 @@ from paraphylo.files import example_path
 from paraphylo.model.dataset import Dataset, ImportOptions
 from paraphylo.progress import Progress
 from paraphylo.project import Project, save_project
-from paraphylo_gui import tasks
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.error import show_error
 from paraphylo_gui.dialogs.question import ask
-from paraphylo_gui.pages import import_panels
-from paraphylo_gui.preferences import on_this_computer, remember_recent
-from paraphylo_gui.state import AppState
+from paraphylo_gui.model import tasks
+from paraphylo_gui.model.preferences import on_this_computer, remember_recent
+from paraphylo_gui.model.state import AppState
+from paraphylo_gui.shell.pages import import_panels
 from paraphylo_gui.workers import Worker, in_own_process
 
 Button = QMessageBox.StandardButton

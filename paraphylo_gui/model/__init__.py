@@ -1,0 +1,8 @@
+"""The window's state. Nothing here imports Qt.
+
+state        all that the window shows
+selection    where the user is in it
+preferences  what is remembered between starts
+gene_search  finding genes
+tasks        the jobs that run in other processes
+"""

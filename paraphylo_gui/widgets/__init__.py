@@ -1,0 +1,1 @@
+"""Parts that all pages share: `basic` widgets, `tables`, `icons`, the `theme`, and users' `text` as text."""
