@@ -2,31 +2,28 @@
 
 from __future__ import annotations
 
-from paraphylo.formats import (
+from paraphylo.formats.collector import Format
+from paraphylo.formats.folders import unusable_files
+from paraphylo.formats.genomes import fasta, genbank, genome_files, gff
+from paraphylo.formats.pairs import (
     ensembl,
-    fasta,
-    genbank,
-    gene_trees,
-    genome_files,
-    gff,
     hits,
     inparanoid,
     oma,
     orthofinder,
     orthoxml,
-    others,
-    pairs,
+    pair_table,
     proteinortho,
-    species_map,
 )
-from paraphylo.formats.collector import Format
+from paraphylo.formats.species import species_map
 from paraphylo.formats.text.rows import Head
+from paraphylo.formats.trees import gene_trees
 
 # The first that fits is taken, so formats with a signature come before those known only by their shape.
 FORMATS: tuple[Format, ...] = (
     orthoxml.ORTHOXML,
     genome_files.NCBI_REPORT,
-    *others.TEXT,
+    *unusable_files.TEXT,
     genbank.GENBANK,
     fasta.PROTEINS,
     fasta.CODING,
@@ -45,8 +42,8 @@ FORMATS: tuple[Format, ...] = (
     hits.HITS,
     gene_trees.GENE_TREES,
     species_map.SPECIES_MAP,
-    pairs.PAIR_TABLE,
-    pairs.INCOMPLETE,
+    pair_table.PAIR_TABLE,
+    pair_table.INCOMPLETE,
 )
 
 

@@ -111,7 +111,8 @@ def test_seventy_species_all_look_different():
 
 def test_importing_the_figures_loads_neither_qt_nor_toytree():
     code = (
-        "import sys, paraphylo.figures.comparison.tanglegram, paraphylo.figures.plots.overview, paraphylo.figures.family.reconciliation;"
+        "import sys, paraphylo.figures.comparison.tanglegram;"
+        "import paraphylo.figures.plots.overview, paraphylo.figures.family.reconciliation;"
         "print([name for name in ('PySide6', 'toytree', 'numba', 'scipy') if name in sys.modules])"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
