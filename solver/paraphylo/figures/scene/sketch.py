@@ -7,7 +7,8 @@ from typing import Any
 
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key, Lines, Markers, Polygons, Texts
-from paraphylo.figures.species_tree.frames import Point
+
+Point = tuple[float, float]
 
 
 class Sketch:

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-Point = tuple[float, float]
+from paraphylo.figures.scene.sketch import Point
+
 _OPPOSITE = {"start": "end", "middle": "middle", "end": "start"}
 
 
