@@ -3,14 +3,27 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, fields
+from enum import StrEnum
 from typing import Any
 
 from paraphylo.errors import InputError
 
 
+class MethodName(StrEnum):
+    """The methods. Each equals its name as a string, which is what users give and get."""
+
+    AUTO = "auto"
+    PUBLISHED = "published"
+    ROBUST = "robust"
+    COMBINED = "combined"
+
+
 @dataclass(frozen=True)
 class Option:
-    """How one setting is presented and checked. A setting whose default is None may be left automatic."""
+    """How one setting is presented and checked.
+
+    A setting whose default is None may be left automatic. One whose `kind` is tuple holds species names.
+    """
 
     group: str
     label: str
@@ -28,6 +41,9 @@ class Option:
             if isinstance(value, int | self.kind) and low <= value <= high:  # type: ignore[operator]
                 return None
             return f"a {'whole ' if self.kind is int else ''}number from {low:,} to {high:,}"
+        if self.kind is tuple:
+            named = isinstance(value, tuple) and all(isinstance(name, str) and name for name in value)
+            return None if named else "the names of species"
         return None if isinstance(value, self.kind) else f"a {self.kind.__name__}"
 
 
@@ -48,7 +64,11 @@ class Settings:
         "auto", _MAIN, "Method",
         "published is the paper's method; robust tolerates missing ortholog pairs; combined adds gene trees "
         "from search scores; auto takes the best that the input allows.",
-        choices=("auto", "published", "robust", "combined"))
+        choices=tuple(map(str, MethodName)))
+    outgroup: tuple[str, ...] = _option(
+        (), _MAIN, "Outgroup",
+        "Species known to lie outside all the others. The tree is rooted beside them; without any, the root "
+        "is inferred.", tuple)
     bootstrap: int = _option(
         0, _MAIN, "Bootstrap replicates", "How often to resample the evidence and build the tree again.",
         int, bounds=(0, 100_000))
@@ -70,6 +90,10 @@ class Settings:
     search: str = _option(
         "auto", _GENOMES, "Protein search", "auto uses DIAMOND if it is installed, else the built-in search.",
         choices=("auto", "builtin", "diamond"))
+    exhaustive: bool = _option(
+        False, _GENOMES, "Exhaustive search",
+        "Compare every protein with every other, which is much slower for many species. The published method "
+        "always does.", bool)
     diamond: str | None = _option(
         None, _GENOMES, "DIAMOND program", "Where DIAMOND is, if it is not on the PATH.")
     evalue: float = _option(
@@ -120,6 +144,11 @@ class Settings:
         "Run on the cluster at this address, such as tcp://host:8786, instead of on this computer.")
 
     def __post_init__(self) -> None:
+        # A script may well give one name, or a list.
+        if isinstance(self.outgroup, str):
+            object.__setattr__(self, "outgroup", (self.outgroup,))
+        elif isinstance(self.outgroup, list):
+            object.__setattr__(self, "outgroup", tuple(self.outgroup))
         for spec in fields(self):
             value = getattr(self, spec.name)
             if value is None and spec.default is None:

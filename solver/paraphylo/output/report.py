@@ -117,9 +117,15 @@ def _transfers(result: Result) -> str:
     )
 
 
+def _setting_words(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
+    return "automatic" if value is None else str(value)
+
+
 def _provenance(result: Result) -> str:
     settings = [
-        (OPTIONS[name].label, "automatic" if value is None else str(value))
+        (OPTIONS[name].label, _setting_words(value))
         for name, value in asdict(result.settings).items()
         if name not in OF_THIS_COMPUTER
     ]

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
@@ -82,6 +83,8 @@ class Decoder:
             return float(data)
         if kind in (str, int, bool):
             return _checked(data, kind)
+        if isinstance(kind, type) and issubclass(kind, Enum):
+            return kind(data)
         array = self._read_array(data["$array"])
         return np.broadcast_to(array, _checked(data["repeated"], int)) if "repeated" in data else array
 
