@@ -69,6 +69,14 @@ def check_species(count: int) -> None:
         )
 
 
+def too_few_species(count: int) -> str:
+    """What to say before a run on so few species, or nothing. Their orthologs can still be found."""
+    if count >= 3:
+        return ""
+    verb = "is" if count == 1 else "are"
+    return f"A tree needs at least three species, and there {verb} {count}. Add more to get a tree."
+
+
 def check_family(size: int, gene: str) -> None:
     if size > MAX_FAMILY_GENES:
         raise LimitError(

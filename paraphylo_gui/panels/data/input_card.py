@@ -9,16 +9,32 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QFrame, QHeaderView, QPlainTextEdit
 
+from paraphylo.limits import too_few_species
 from paraphylo.model.dataset import Dataset
 from paraphylo.words import counted
 from paraphylo_gui.controllers.curating import use_species
 from paraphylo_gui.model.state import AppState
-from paraphylo_gui.widgets.basic import button, column, described, heading, label, note, row, with_role
+from paraphylo_gui.widgets.basic import (
+    Banner,
+    button,
+    column,
+    described,
+    heading,
+    label,
+    note,
+    row,
+    with_role,
+)
 from paraphylo_gui.widgets.tables import Column, ItemTable
 
 
 class InputCard(QFrame):
-    def __init__(self, state: AppState, change_import: Callable[[], object]):
+    def __init__(
+        self,
+        state: AppState,
+        change_import: Callable[[], object],
+        add_files: Callable[[], object] | None = None,
+    ):
         super().__init__()
         self.state = state
         self.counts, self.species = label(), ItemTable("Species")
@@ -31,9 +47,13 @@ class InputCard(QFrame):
             "Rename or untick species, or say how gene ids map to them.",
             "small",
         )
+        more = "Add genomes or orthologs to these. Corrections and figure styles are kept."
+        adding = [button("Add files…", add_files, more, "small")] if add_files else []
+        self.too_few = Banner("", "warning")
         layout = column(
-            row(heading("Input"), None, options),
+            row(heading("Input"), None, *adding, options),
             self.counts,
+            self.too_few,
             self.species,
             note("Import report"),
             self.report,
@@ -57,7 +77,10 @@ class InputCard(QFrame):
             columns.append(Column.of_numbers("With orthologs", paired, "Genes that belong to a family."))
         self.species.fill(columns, np.arange(len(genes.species)))
         self.species.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.counts.setText(_counts(dataset))
+        self.counts.setText(
+            " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in dataset.contents())
+        )
+        self.too_few.say(too_few_species(len(genes.species)))
         self.report.setPlainText("\n".join(report_lines(dataset)))
 
     def _is_used(self, species: int) -> bool:
@@ -67,21 +90,6 @@ class InputCard(QFrame):
     def _tick(self, species: int, used: bool) -> None:
         assert self.state.dataset
         use_species(self.state, self.state.dataset.genes.species[species], used)
-
-
-def _counts(dataset: Dataset) -> str:
-    parts = [
-        f"{len(dataset.genes.species):,} species",
-        counted(len(dataset.genes), "protein" if dataset.proteins else "gene"),
-    ]
-    for content, noun in (
-        (dataset.relation, "ortholog pair"),
-        (dataset.hits, "hit"),
-        (dataset.gene_trees, "gene tree"),
-    ):
-        if content is not None:
-            parts.append(counted(len(content), noun))
-    return " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in parts)
 
 
 def report_lines(dataset: Dataset) -> list[str]:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from paraphylo.cli.terminal import say
 from paraphylo.errors import InputError
 from paraphylo.files import example_path
+from paraphylo.limits import too_few_species
 from paraphylo.progress import Progress
 from paraphylo.settings import OPTIONS, Settings, flag
 
@@ -50,13 +51,16 @@ def _add_settings(parser: argparse.ArgumentParser) -> None:
         how: dict[str, Any]
         if option.kind is bool:
             how = {"action": argparse.BooleanOptionalAction}
+        elif option.kind is tuple:
+            how = {"action": "append", "metavar": "NAME"}
         elif option.choices:
             how = {"choices": option.choices}
         else:
             how = {"type": option.kind, "metavar": _METAVARS.get(name, "N" if option.kind is int else "X")}
         default = getattr(Settings, name)
         shown = ("on" if default else "off") if option.kind is bool else default
-        text = option.help + ("" if default is None else f" (default: {shown})")
+        remark = "repeatable" if option.kind is tuple else f"default: {shown}"
+        text = option.help + ("" if default is None else f" ({remark})")
         groups[option.group].add_argument(flag(name), default=_UNSET, help=text.replace("%", "%%"), **how)
 
 
@@ -84,6 +88,8 @@ def read_input(arguments: argparse.Namespace, progress: Progress) -> Project:
         return replace(saved, settings=replace(saved.settings, **chosen))
     dataset = load(paths, ImportOptions(**options), progress)
     _tell(dataset.report)
+    if few := too_few_species(len(dataset.genes.species)):
+        say(few, aside=True)
     return Project(dataset, settings)
 
 

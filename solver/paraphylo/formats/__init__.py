@@ -2,6 +2,7 @@
 
 load           the way in: from paths to a `Dataset`
 preview        a quick look at the same, for the import dialog
+dropped        whether dropped paths are a project, a species tree or input
 text/          archives, encodings, rows and workbooks
 folders/       what a folder holds, and which of its files to take
 registry       every format that is recognised

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import gc
-from collections.abc import Iterator, Sequence
+import os
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
@@ -29,15 +30,44 @@ from paraphylo.progress import Progress
 
 
 def load(
-    paths: Sequence[PathLike], options: ImportOptions | None = None, progress: Progress | None = None
+    paths: PathLike | Iterable[PathLike],
+    options: ImportOptions | None = None,
+    progress: Progress | None = None,
 ) -> Dataset:
     """Read files, folders and archives in any mixture of the known formats that makes sense.
 
     Time and memory are proportional to the input and its pairs. The result does not depend on the order
-    of paths or lines. Anything wrong with the input raises an `InputError`.
+    of paths or lines.
+
+    Parameters
+    ----------
+    paths : path, or list of paths
+        Genomes, ortholog pairs, search hits or gene trees, or folders and archives that hold them.
+    options : ImportOptions, optional
+        How ids map to species, and which species to rename or leave out.
+    progress : Progress, optional
+        Hears of each step, and can cancel.
+
+    Returns
+    -------
+    Dataset
+        What `analyse` takes. Its `report` lists what was repaired or skipped.
+
+    Raises
+    ------
+    InputError
+        If the input cannot be used. It names the file, the line, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import paraphylo
+    >>> dataset = paraphylo.load(paraphylo.example_path())
+    >>> len(dataset.species)
+    10
     """
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
     with _collection_paused():
-        return _load(tuple(map(str, paths)), options or ImportOptions(), progress or Progress())
+        return _load(tuple(map(str, given)), options or ImportOptions(), progress or Progress())
 
 
 def _load(paths: tuple[str, ...], options: ImportOptions, progress: Progress) -> Dataset:

@@ -7,14 +7,38 @@ from dataclasses import dataclass, field
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes, Relation
 from paraphylo.model.tree import Forest
+from paraphylo.words import counted
 
 
 @dataclass(frozen=True)
 class ImportOptions:
-    """How to read the input.
+    """How `load` reads the input. The defaults suit files that name their species.
 
-    `species_from` says where the species is when only the id tells: ``prefix`` or ``suffix`` around
-    `separator`, or ``auto``. `rename` holds (name as found, new name); `exclude` takes either name.
+    Parameters
+    ----------
+    species_map : str, optional
+        The path of a table of gene ids, or ``prefix*`` patterns, and their species.
+    species_from : {"auto", "prefix", "suffix"}
+        Which part of a gene id is its species. Any choice but ``auto`` wins over all that the files say.
+    separator : str
+        What sets that part off.
+    rename : tuple of (str, str)
+        Pairs of a species' name as found and its new name.
+    exclude : tuple of str
+        Species to leave out, by either name.
+    merge_similar : bool
+        Take proteins of one species that share long identical stretches for isoforms, and keep the longest.
+        This is for proteomes whose headers do not name the genes.
+    read_as : tuple of (str, str)
+        Pairs of a file and the name of the format to read it in, or ``skip``.
+
+    Examples
+    --------
+    >>> import paraphylo
+    >>> first = paraphylo.load(paraphylo.example_path()).species[0]
+    >>> options = paraphylo.ImportOptions(exclude=(first,))
+    >>> first in paraphylo.load(paraphylo.example_path(), options).species
+    False
     """
 
     species_map: str | None = None
@@ -22,6 +46,8 @@ class ImportOptions:
     separator: str = "|"
     rename: tuple[tuple[str, str], ...] = ()
     exclude: tuple[str, ...] = ()
+    merge_similar: bool = False
+    read_as: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,15 +83,33 @@ class Genome:
     genes_called: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """The input of a run. It has at least one of `relation`, `proteins`, `hits` and `gene_trees`.
+    """The input of a run, as `load` gives it. These three attributes are public.
 
-    `proteins` has one upper-case sequence per gene. `gene_trees` are as written in their file, with
-    events only where the file gave them. `paths` and `options` are what `load` was called with.
-    `species_found` holds (name, genes) before renaming and leaving out; a genome left unread has 0 genes.
+    Attributes
+    ----------
+    species : tuple of str
+        The names of the species, sorted.
+    counts : dict of str to int
+        The number of genes of each species, after isoforms were merged.
+    report : ImportReport
+        What was repaired or skipped: its `repairs`, `skipped`, `notes` and `warnings`.
+
+    Examples
+    --------
+    >>> import paraphylo
+    >>> dataset = paraphylo.load(paraphylo.example_path())
+    >>> dataset
+    <Dataset of 10 species, 2,151 genes, 9,744 ortholog pairs>
+    >>> dataset.report.warnings
+    ()
     """
 
+    # There is at least one of `relation`, `proteins` (one upper-case sequence per gene), `hits` and
+    # `gene_trees` (as written, with events only where the file gave them). `paths` and `options` are what
+    # `load` was called with. `species_found` holds (name, genes) before renaming and leaving out; a genome
+    # left unread has 0 genes.
     genes: Genes
     relation: Relation | None = None
     proteins: tuple[str, ...] | None = None
@@ -77,3 +121,23 @@ class Dataset:
     paths: tuple[str, ...] = ()
     options: ImportOptions = field(default_factory=ImportOptions)
     species_found: tuple[tuple[str, int], ...] = ()
+
+    @property
+    def species(self) -> tuple[str, ...]:
+        return self.genes.species
+
+    @property
+    def counts(self) -> dict[str, int]:
+        return dict(zip(self.species, self.genes.counts.tolist(), strict=True))
+
+    def contents(self) -> list[str]:
+        """How much there is of each thing, such as ``12 gene trees``."""
+        held = ((self.relation, "ortholog pair"), (self.hits, "hit"), (self.gene_trees, "gene tree"))
+        return [
+            f"{len(self.species):,} species",
+            counted(len(self.genes), "protein" if self.proteins else "gene"),
+            *(counted(len(content), noun) for content, noun in held if content is not None),
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Dataset of {', '.join(self.contents())}>"

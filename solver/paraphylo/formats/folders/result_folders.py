@@ -29,6 +29,11 @@ _OUR_FILES = re.compile(
     r"|summary|report|result)\.(tsv|nwk|nhx|nex|nexus|xml|orthoxml|phyloxml|json|html|svg|paraphylo)"
 )
 
+_PROSE = re.compile(
+    r"(readme|license|licence|changelog|checksums|md5sums?|md5checksums)([._-].*)?|.*\.(md|rst|log)",
+    re.IGNORECASE,
+)
+
 
 def without_by_products(files: Sequence[InputFile], report: Report) -> list[InputFile]:
     """`files` without what lies beside a program's folder of pairs. Files chosen by name always stay."""
@@ -41,6 +46,7 @@ def without_by_products(files: Sequence[InputFile], report: Report) -> list[Inpu
                 path = path.parent
     unwanted: dict[PurePath, str] = {}
     for folder, names in entries.items():
+        unwanted.update({folder / name: "notes or a log" for name in filter(_PROSE.fullmatch, names)})
         if {OUR_PAIRS, "summary.json"} <= names:
             ours = filter(_OUR_FILES.fullmatch, names - {OUR_PAIRS})
             unwanted.update({folder / name: "a result of ParaPhylo" for name in ours})

@@ -55,6 +55,12 @@ def open_file(
         yield filled[0]
 
 
+def plain_file(path: Path) -> InputFile:
+    """The file at `path` as it is, even if it is an archive."""
+    size = path.stat().st_size
+    return InputFile(PurePath(mend(str(path))), size, lambda: path.open("rb"), True, Report(), Progress())
+
+
 def is_hidden(name: str) -> bool:
     return name.startswith((".", "~$")) or name.casefold() in ("__macosx", "thumbs.db", "desktop.ini")
 

@@ -1,0 +1,27 @@
+import pytest
+
+from paraphylo.formats.dropped import Dropped, what_is_dropped
+from tests.solver.formats.helpers import TABLE, zipped
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "expected"),
+    [
+        ("t.nwk", "((A:1,B:1)90:1,'C c');\n", Dropped.SPECIES_TREE),
+        ("t.txt", "#NEXUS\nbegin trees; tree t = ((A,B),C); end;", Dropped.SPECIES_TREE),
+        ("t.nwk", "((A,B),C);\n((A,C),B);\n", Dropped.INPUT),
+        ("t.nwk", "((A|1,A|2),C|1);", Dropped.INPUT),
+        ("t.nwk", "((x[&&NHX:S=A],y[&&NHX:S=A]),z[&&NHX:S=B]);", Dropped.INPUT),
+        ("t.nwk", "((A,B", Dropped.INPUT),
+        ("p.tsv", TABLE, Dropped.INPUT),
+        ("d.zip", zipped({"t": "((A,B),C);"}), Dropped.INPUT),
+        ("old.paraphylo", b"PK", Dropped.PROJECT),
+    ],
+)
+def test_what_one_file_is(write, name, content, expected):
+    assert what_is_dropped([write(name, content)]) is expected
+
+
+def test_folders_missing_files_and_several_trees_are_input(write, tmp_path):
+    trees = [write(name, "((A,B),C);") for name in "st"]
+    assert {what_is_dropped(paths) for paths in (trees, [tmp_path], [tmp_path / "gone"])} == {Dropped.INPUT}
