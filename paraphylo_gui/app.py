@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from paraphylo.errors import ParaPhyloError
 from paraphylo.log import start_log
 from paraphylo.version import __version__
-from paraphylo_gui.display import check_display
+from paraphylo_gui.display import check_display, report_failed_start
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = _parser().parse_args(arguments)
     start_log()
+    options = _parser().parse_args(arguments)
     try:
         check_display()
     except ParaPhyloError as error:
-        print(f"paraphylo-gui: {error}", file=sys.stderr)
+        report_failed_start(str(error))
         return 2
 
     from paraphylo_gui.shell.qt_application import Application

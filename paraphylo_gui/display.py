@@ -7,6 +7,7 @@ import os
 import sys
 
 from paraphylo.errors import ParaPhyloError
+from paraphylo.log import has_console
 
 _NO_WINDOW = "Without a window, `paraphylo run INPUT -o DIR` does the same analysis."
 LIBRARY_REMEDY = (
@@ -35,9 +36,20 @@ def check_display() -> None:
         raise ParaPhyloError(f"Qt cannot be loaded ({error}).", remedy) from error
 
 
+def report_failed_start(message: str) -> None:
+    """Without Qt and without a console, only a box of the system's own can say why no window opens."""
+    print(f"paraphylo-gui: {message}", file=sys.stderr, flush=True)
+    if sys.platform == "win32" and not has_console() and os.environ.get("QT_QPA_PLATFORM") != "offscreen":
+        import ctypes
+
+        error_icon = 0x10
+        ctypes.windll.user32.MessageBoxW(None, message, "ParaPhylo", error_icon)
+
+
 def explain_failed_start(messages: list[str]) -> str:
     """What to tell the user, given all that Qt said before it gave up on the display."""
     if any("could not connect to display" in message for message in messages):
         display = os.environ.get("DISPLAY", "")
         return f"The display {display!r} does not answer. Start it from a desktop. {_NO_WINDOW}"
-    return f"Qt cannot open a window ({messages[0].strip()})\n{LIBRARY_REMEDY}"
+    remedy = LIBRARY_REMEDY if sys.platform == "linux" else _NO_WINDOW
+    return f"Qt cannot open a window ({messages[0].strip()})\n{remedy}"

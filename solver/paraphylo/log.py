@@ -1,13 +1,12 @@
-"""The log file, and the diagnostics that go with a bug report."""
+"""The log file, streams for a program without a console, and the diagnostics for a bug report."""
 
 from __future__ import annotations
 
+import io
 import logging
-import platform
 import shutil
 import sys
 from contextlib import suppress
-from importlib import metadata
 from pathlib import Path
 
 from paraphylo.files import user_dir
@@ -37,12 +36,39 @@ _handler = _LogFile()
 _handler.setFormatter(logging.Formatter("%(asctime)s %(process)d %(levelname)s %(name)s: %(message)s"))
 
 
+class _NoConsole(io.TextIOBase):
+    """Takes what is printed: for the log file once that is started, and until then for nobody."""
+
+    encoding = "utf-8"
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, text: str) -> int:
+        # Not through a logger, one of whose handlers may print to this very stream.
+        if text.strip() and _handler in logging.getLogger("paraphylo").handlers:
+            _handler.handle(logging.LogRecord("console", logging.INFO, "", 0, text.rstrip(), None, None))
+        return len(text)
+
+
+def supply_streams() -> None:
+    """Started by double-click on Windows, a program has None for its streams, which few libraries expect."""
+    sys.stdin = sys.stdin or io.StringIO()
+    sys.stdout = sys.stdout or _NoConsole()
+    sys.stderr = sys.stderr or _NoConsole()
+
+
+def has_console() -> bool:
+    return not isinstance(sys.stderr, _NoConsole | None)
+
+
 def log_path() -> Path:
     return user_dir("log") / "paraphylo.log"
 
 
 def start_log() -> Path:
     """Send the log of the library and of the window to the user's log file."""
+    supply_streams()
     for name in ("paraphylo", "paraphylo_gui"):
         logging.getLogger(name).setLevel(logging.INFO)
         logging.getLogger(name).addHandler(_handler)
@@ -52,6 +78,8 @@ def start_log() -> Path:
 
 def diagnostics() -> str:
     """Versions, the machine, and the end of the log."""
+    import platform
+
     import psutil
 
     lines = [
@@ -68,6 +96,8 @@ def diagnostics() -> str:
 
 
 def _version(package: str) -> str:
+    from importlib import metadata
+
     try:
         return metadata.version(package)
     except metadata.PackageNotFoundError:
