@@ -19,6 +19,9 @@ from paraphylo_gui.dialogs.error import show_error
 R = TypeVar("R")
 log = logging.getLogger(__name__)
 
+STACK_BYTES = 16 * 2**20
+"""What Python gives its own threads on macOS. Qt's get 512 KB there, too little for Numba to compile on."""
+
 _threads: set[_JobThread] = set()
 """Qt aborts if a running thread is destroyed, so each is kept here until it ends, wanted or not."""
 
@@ -42,6 +45,7 @@ class _JobThread(QThread):
 
     def __init__(self, job: Callable[[Progress], Any], isolated: bool, worker: Worker):
         super().__init__()
+        self.setStackSize(STACK_BYTES)
         self.job, self.isolated = job, isolated
         self.worker: Worker | None = worker
         self.progress = Progress(self.progressed.emit)
