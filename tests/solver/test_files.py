@@ -41,7 +41,7 @@ def test_a_disk_that_fills_up_in_a_step_leaves_the_earlier_file(tmp_path, monkey
 @pytest.mark.parametrize("limit", [0, 10**9], ids=["later", "at once"])
 def test_cancelled_drafts_are_removed(tmp_path, monkeypatch, limit):
     monkeypatch.setattr(files, "_QUICKLY_REMOVED_BYTES", limit)
-    with pytest.raises(Cancelled), files.drafts_folder(tmp_path) as drafts:
+    with pytest.raises(Cancelled), files.replacing(tmp_path) as drafts:
         files.write_text(drafts / "whole.txt", LINE)
         with files.atomic_text(drafts / "half.txt") as out:
             out.write(LINE)

@@ -2,12 +2,33 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
 from paraphylo.errors import OutputError
-from paraphylo.files import PathLike, writing_to
+from paraphylo.files import PathLike, check_replaceable, check_writable, remove_stale_drafts, writing_to
+
+RESULT_FILES = (
+    "species_tree.nwk",
+    "species_tree_lengths.nwk",
+    "species_tree.svg",
+    "consensus_tree.nwk",
+    "branches.tsv",
+    "roots.tsv",
+    "transfers.tsv",
+    "families.tsv",
+    "genes.tsv",
+    "triples.tsv",
+    "closure.tsv",
+    "edited_orthology.tsv",
+    "edited_orthology.orthoxml",
+    "cotrees.nhx",
+    "refined_orthology.tsv",
+    "report.html",
+    "result.paraphylo",
+    "summary.json",
+)
+"""Every file that a run may write, and so replaces or removes."""
 
 _READABLE_OUTPUTS = {
     "edited_orthology.tsv",
@@ -20,8 +41,10 @@ _READABLE_OUTPUTS = {
 }
 
 
-def check_destination(folder: PathLike, inputs: Iterable[PathLike] = ()) -> None:
-    """Raise `OutputError` if `folder` cannot be written or the results would replace an input."""
+def check_destination(
+    folder: PathLike, inputs: Iterable[PathLike] = (), names: Iterable[str] = RESULT_FILES
+) -> None:
+    """Raise `OutputError` if the files `names` cannot be written to `folder`, or would replace an input."""
     with writing_to(folder):
         target = Path(folder).resolve()
         for path in map(Path, inputs):
@@ -34,6 +57,6 @@ def check_destination(folder: PathLike, inputs: Iterable[PathLike] = ()) -> None
             raise OutputError(
                 "This is a file, not a folder.", "Choose a folder for the results.", str(nearest)
             )
-        with tempfile.NamedTemporaryFile(prefix=".paraphylo-", dir=nearest) as probe:
-            probe.write(b"\0")
-            probe.flush()
+        remove_stale_drafts(target)
+        check_writable(nearest)
+        check_replaceable(Path(folder, name) for name in names)
