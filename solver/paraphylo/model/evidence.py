@@ -20,8 +20,10 @@ class Evidence:
     paper's weight.
 
     With `shared_credit`, u also witnesses (ab|c) at that credit when a and b each lie under two or more
-    children of u, and a speciation at any ancestor of u parts it from c. `outgroup` is the species that gene
-    trees were rooted beside, where the duplications overruled the branch lengths.
+    children of u, and a speciation at any ancestor of u parts it from c.
+
+    Under the combined method `trees` are the parts of `gene_trees`, the whole gene trees rooted along the
+    species tree. `outgroup` is set in older projects only, where duplications overruled branch lengths.
     """
 
     trees: Forest
@@ -29,6 +31,7 @@ class Evidence:
     credit: Floats
     shared_credit: Floats | None = None
     outgroup: tuple[int, ...] = ()
+    gene_trees: Forest | None = None
 
     def credits(self, nodes: slice = slice(None)) -> Floats:
         """Two rows: the plain and the shared credit of `nodes`."""

@@ -26,8 +26,12 @@ class TripleWeights:
 class TreeFit:
     """The least resolved tree for the heaviest consistent triple set that was found.
 
-    `support` is the paper's s. `proven` is about the triple set and `resolution_proven` about the least
-    resolved tree. `clade_support` (s_v; NaN for no evidence) and `tied` (an equally good tree lacks the
+    Under the combined method the tree is fitted to quartets instead: it keeps `quartets_kept` of them, and
+    no tree keeps more than `quartets_bound`. `weight_kept` and `weight_bound` are always about triples.
+
+    `support` is the paper's s. `proven` is about the `objective`, and `resolution_proven` about the least
+    resolved tree.
+    `clade_support` (s_v; NaN for no evidence) and `tied` (an equally good tree lacks the
     clade) have one entry per node. Without `all_ties`, more clades may be tied than are marked.
     """
 
@@ -40,6 +44,24 @@ class TreeFit:
     clade_support: Floats
     tied: Bools
     all_ties: bool = True
+    quartets_kept: int | None = None
+    quartets_bound: int | None = None
+
+    @property
+    def objective(self) -> str:
+        """What the tree was chosen to agree with."""
+        return "species triples" if self.quartets_bound is None else "quartets of orthologs"
+
+    @property
+    def gap(self) -> float:
+        """The share of the `objective` by which another tree might be better."""
+        if self.quartets_kept is None or self.quartets_bound is None:
+            return 1 - self.weight_kept / self.weight_bound
+        return 1 - self.quartets_kept / self.quartets_bound if self.quartets_bound else 0.0
+
+    @property
+    def triples_proven(self) -> bool:
+        return self.weight_kept == self.weight_bound
 
 
 @dataclass(frozen=True, eq=False)
