@@ -19,6 +19,9 @@ class Hits:
 
     Self hits and hits within a species are included where the search gave them. `identity` and the
     coverages are shares in [0, 1], and NaN where the source does not tell. `program` names the search.
+
+    A search that is not `exhaustive` aligned only the pairs that could matter. Its hits, like any that were
+    thinned, serve only the settings that `scope` describes; an empty `scope` serves all.
     """
 
     query: Ints
@@ -29,6 +32,8 @@ class Hits:
     query_coverage: Floats
     target_coverage: Floats
     program: str = ""
+    exhaustive: bool = True
+    scope: str = ""
 
     def __len__(self) -> int:
         return len(self.query)

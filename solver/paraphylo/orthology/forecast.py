@@ -1,14 +1,17 @@
-"""Stopping a search early when its hits will not fit in memory, rather than failing after hours."""
+"""What a search will take: a rough forecast before it starts, and an early stop if its hits cannot fit."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 import psutil
 
 from paraphylo.errors import LimitError
+from paraphylo.model.dataset import Dataset
 from paraphylo.orthology.proteomes import Pair
+from paraphylo.settings import Settings
 
 _BYTES_PER_HIT = 80
 """The alignment, and two copies of its hit while all are joined."""
@@ -16,6 +19,25 @@ _BYTES_PER_HIT = 80
 _FIRST_LOOK = 32
 _MARGIN = 2
 """The first pairs may be unusually close relatives, so a forecast must be this far over to count."""
+
+
+class Forecast(NamedTuple):
+    """Processor seconds in all, the peak memory of the main process, and the hits and ortholog pairs."""
+
+    seconds: float = 0.0
+    peak_bytes: int = 0
+    hits: int = 0
+    pairs: int = 0
+
+
+def forecast_search(dataset: Dataset, settings: Settings) -> Forecast:
+    """A forecast from the sizes of the proteomes alone, with an empty cache. All 0 if no search is needed."""
+    if dataset.proteins is None or dataset.hits is not None or dataset.gene_trees is not None:
+        return Forecast()
+    counts = np.sort(dataset.genes.counts)
+    letters = sum(map(len, dataset.proteins))
+    pairs = int(counts @ np.arange(len(counts))[::-1])
+    return Forecast(2e-6 * letters + 3e-5 * pairs, 4 * letters + 400 * pairs, 5 * pairs, pairs)
 
 
 class HitForecast:
