@@ -1,16 +1,17 @@
-"""The steps of a run, in order."""
+"""The steps of a run, in order: orthology, editing, evidence, tree, support, and then the gene histories."""
 
 from __future__ import annotations
 
-from contextlib import nullcontext
-from dataclasses import replace
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
 
 from paraphylo import limits
 from paraphylo.branches.judge import judge_branches
 from paraphylo.branches.root_evidence import overruling_root
-from paraphylo.cancellation import abandonable
-from paraphylo.cograph.editing import edit_families
-from paraphylo.curate import resolve
+from paraphylo.cograph.editing import first_editing, improve_editing
+from paraphylo.curate import Curated, resolve
+from paraphylo.forecast import forecast
 from paraphylo.history.refinement import refine_cotrees
 from paraphylo.history.summary import trace_history
 from paraphylo.jobs.opening import open_workers
@@ -20,11 +21,18 @@ from paraphylo.methods.combined import gene_tree_evidence
 from paraphylo.methods.orthologs import find_orthologs
 from paraphylo.methods.paralogs import paralog_evidence
 from paraphylo.methods.robust import NO_PAIRS, find_gaps
+from paraphylo.model.arrays import Ints
+from paraphylo.model.branches import Branches
 from paraphylo.model.curation import Curation
 from paraphylo.model.dataset import Dataset
+from paraphylo.model.evidence import Evidence
+from paraphylo.model.families import Families
+from paraphylo.model.fit import Bootstrap, TreeFit, TripleWeights
+from paraphylo.model.inference import Inference
+from paraphylo.model.relation import Relation
 from paraphylo.model.result import Result
-from paraphylo.progress import Progress
-from paraphylo.settings import Settings
+from paraphylo.progress import Phase, Progress
+from paraphylo.settings import MethodName, Settings
 from paraphylo.tabulate import tabulate
 from paraphylo.trees.bootstrap import bootstrap_tree
 from paraphylo.trees.fitting import fit_tree
@@ -32,6 +40,9 @@ from paraphylo.triples.extraction import count_triples
 from paraphylo.triples.table import check_memory
 from paraphylo.version import __version__
 from paraphylo.warn import explain_no_tree, find_warnings
+
+_TO_THE_TREE = (Phase.ORTHOLOGY, Phase.EDITING, Phase.TREE, Phase.SUPPORT)
+_AFTER_THE_TREE = (Phase.PROOFS, Phase.HISTORY)
 
 
 def analyse(
@@ -42,80 +53,227 @@ def analyse(
     previous: Result | None = None,
     progress: Progress | None = None,
     workers: Workers | None = None,
+    finish: bool = True,
 ) -> Result:
     """Infer the rooted species tree of `dataset`. Families unchanged since `previous` are not solved again.
 
     `workers`, if given, run the jobs in place of those that the settings ask for, and are left open.
     """
-    settings, curation, progress = settings or Settings(), curation or Curation(), progress or Progress()
+    settings = settings or Settings()
     limits.check_species(len(dataset.genes.species))
     check_memory(len(dataset.genes.species))
-    first, *fallbacks = choose_methods(dataset, settings)
-    with nullcontext(workers) if workers else open_workers(settings, progress) as workers:
-        result = infer_tree(dataset, first, settings, curation, previous, workers, progress)
-        for method in fallbacks:
-            if result.fit is None:
-                attempt = infer_tree(result.dataset, method, settings, curation, result, workers, progress)
-                result = attempt if attempt.fit else result
-        if result.fit is None:
-            reason = abandonable(lambda: explain_no_tree(result), progress)
-            return replace(_with_warnings(result, progress), no_tree_reason=reason)
-        if settings.bootstrap:
-            evidence, genes, triples = result.evidence, result.genes, result.triples
-            bootstrap = bootstrap_tree(evidence, genes, triples, result.fit, settings, workers, progress)
-            result = replace(result, bootstrap=bootstrap)
-        # Support comes first: measured on orthology that the tree has corrected, it would be circular.
-        result = replace(result, branches=judge_branches(result, workers, progress))
-        result = replace(result, history=trace_history(result, workers, progress))
-        if settings.refine:
-            result = replace(result, refined=refine_cotrees(result, workers, progress))
-        return _with_warnings(result, progress)
+    methods = choose_methods(dataset, settings)
+    phases = _TO_THE_TREE + _AFTER_THE_TREE if finish else _TO_THE_TREE
+    with _running(dataset, settings, curation or Curation(), workers, progress, phases) as run:
+        inference = run.first_with_a_tree(dataset, methods, previous)
+        run.progress.phase(Phase.SUPPORT)
+        bootstrap = run.bootstrap(inference)
+        if finish:
+            return run.finished(inference, bootstrap)
+        return run.result(inference, bootstrap, run.support(inference), finished=False)
 
 
-def _with_warnings(result: Result, progress: Progress) -> Result:
-    # The first kernel that runs in this process has to load or compile, which Cancel must not wait for.
-    return replace(result, warnings=abandonable(lambda: find_warnings(result), progress))
+def finish(result: Result, progress: Progress | None = None, *, workers: Workers | None = None) -> Result:
+    """Do what ``analyse(..., finish=False)`` left out. The tree stays as it is."""
+    if result.finished:
+        return result
+    with _running(
+        result.dataset, result.settings, result.curation, workers, progress, _AFTER_THE_TREE
+    ) as run:
+        return run.finished(result, result.bootstrap, result.branches)
 
 
 def infer_tree(
-    dataset: Dataset, method: Method, settings: Settings, curation: Curation, previous: Result | None,
+    dataset: Dataset, method: Method, settings: Settings, curation: Curation, previous: Inference | None,
     workers: Workers, progress: Progress,
-) -> Result:  # fmt: skip
+) -> Inference:  # fmt: skip
     """From the input to the fitted tree, by one method."""
-    dataset, found = find_orthologs(dataset, method, settings, workers, progress)
-    genes, curated = dataset.genes, resolve(curation, dataset.genes)
-    relation = curated.apply(found)
-    # Gaps are sought without the forced and forbidden pairs, so that a correction changes one family only.
-    gaps = find_gaps(
-        replace(curated, forced=NO_PAIRS, forbidden=NO_PAIRS).apply(found), method, workers, progress
-    )
-    filled = curated.unlocked(gaps.pairs)
-    solved = previous.families if previous else None
-    families = edit_families(
-        relation.with_pairs(filled, progress),
-        settings,
-        workers,
-        progress,
-        locked=curated.locked,
-        previous=solved,
-    )
-    evidence = paralogs = paralog_evidence(families.cotrees, genes, method, gaps.complete, workers, progress)
-    if method.name == "combined":
-        evidence = gene_tree_evidence(dataset, families, workers, progress)
-    triples = count_triples(evidence, genes, workers, progress)
-    fit = fit_tree(triples, curated.species, settings, workers, progress)
-    if (
-        method.name == "combined"
-        and fit
-        and (side := overruling_root(dataset, evidence, fit.tree, workers, progress))
+    return _Run(settings, curation, workers, progress).infer(dataset, method, previous)
+
+
+@contextmanager
+def _running(
+    dataset: Dataset, settings: Settings, curation: Curation, workers: Workers | None,
+    progress: Progress | None, phases: tuple[Phase, ...],
+) -> Iterator[_Run]:  # fmt: skip
+    progress, expected = progress or Progress(), forecast(dataset, settings).phases
+    with (
+        progress.planned({phase: expected[phase] for phase in phases}),
+        nullcontext(workers) if workers else open_workers(settings, progress) as workers,
     ):
-        evidence = gene_tree_evidence(dataset, families, workers, progress, outgroup=side)
-        triples = count_triples(evidence, genes, workers, progress)
-        fit = fit_tree(triples, curated.species, settings, workers, progress)
-    table = tabulate(families, relation, evidence, triples, progress)
-    similarity, connectivity = thresholds(dataset, method, settings)
-    return Result(
-        dataset, settings, curation, __version__, method.name, method.reason,
-        relation, filled, families, table, paralogs, evidence, triples, fit=fit,
-        similarity=similarity, connectivity=connectivity,
-    )  # fmt: skip
+        yield _Run(settings, curation, workers, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class _Orthology:
+    """The pairs after curation, and those that the method adds to them."""
+
+    dataset: Dataset
+    curated: Curated
+    relation: Relation
+    filled: Ints
+    complete: bool
+
+
+@dataclass(frozen=True)
+class _Run:
+    settings: Settings
+    curation: Curation
+    workers: Workers
+    progress: Progress
+
+    def first_with_a_tree(
+        self, dataset: Dataset, methods: tuple[Method, ...], previous: Inference | None
+    ) -> Inference:
+        """The inference of the first of `methods` that gives a tree, or else of the first."""
+        inference = self.infer(dataset, methods[0], previous)
+        for method in methods[1:]:
+            if inference.fit is None:
+                attempt = self.infer(inference.dataset, method, inference)
+                inference = attempt if attempt.fit else inference
+        return inference
+
+    def infer(self, dataset: Dataset, method: Method, previous: Inference | None) -> Inference:
+        self.progress.phase(Phase.ORTHOLOGY)
+        orthology = self.orthology(dataset, method)
+        dataset, species = orthology.dataset, orthology.curated.species
+
+        self.progress.phase(Phase.EDITING)
+        families = self.editing(orthology, method, previous.families if previous else None)
+
+        self.progress.phase(Phase.TREE)
+        paralogs = self.paralogs(dataset, families, method, orthology.complete)
+        if method.name == MethodName.COMBINED:
+            evidence, triples, fit = self.tree_of_gene_trees(dataset, families, species)
+        else:
+            evidence, triples, fit = self.tree(dataset, paralogs, species)
+
+        similarity, connectivity = thresholds(dataset, method, self.settings)
+        return Inference(
+            dataset=dataset,
+            settings=self.settings,
+            curation=self.curation,
+            method=str(method.name),
+            method_reason=method.reason,
+            relation=orthology.relation,
+            filled=orthology.filled,
+            pairs_complete=orthology.complete,
+            similarity=similarity,
+            connectivity=connectivity,
+            families=families,
+            table=tabulate(families, orthology.relation, evidence, triples, self.progress),
+            paralogs=paralogs,
+            evidence=evidence,
+            triples=triples,
+            fit=fit,
+        )
+
+    def orthology(self, dataset: Dataset, method: Method) -> _Orthology:
+        dataset, found = find_orthologs(dataset, method, self.settings, self.workers, self.progress)
+        curated = resolve(self.curation, dataset.genes)
+        # Gaps are sought without the locked pairs, so that a correction changes one family only.
+        unlocked = replace(curated, forced=NO_PAIRS, forbidden=NO_PAIRS).apply(found)
+        gaps = find_gaps(unlocked, method, self.workers, self.progress)
+        return _Orthology(dataset, curated, curated.apply(found), curated.unlocked(gaps.pairs), gaps.complete)
+
+    def editing(self, orthology: _Orthology, method: Method, previous: Families | None) -> Families:
+        """A tree made of gene trees does not depend on the editing, so its proofs can wait."""
+        relation, locked = (
+            orthology.relation.with_pairs(orthology.filled, self.progress),
+            orthology.curated.locked,
+        )
+        settings = self.settings.for_method(method.name)
+        families = first_editing(relation, settings, self.workers, self.progress, locked, previous)
+        if method.name == MethodName.COMBINED:
+            return families
+        return improve_editing(families, relation, settings, self.workers, self.progress, locked)
+
+    def paralogs(self, dataset: Dataset, families: Families, method: Method, complete: bool) -> Evidence:
+        return paralog_evidence(
+            families.cotrees, dataset.genes, method, complete, self.workers, self.progress
+        )
+
+    def tree(
+        self, dataset: Dataset, evidence: Evidence, species: tuple[int, ...]
+    ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
+        triples = count_triples(evidence, dataset.genes, self.workers, self.progress)
+        return evidence, triples, fit_tree(triples, species, self.settings, self.workers, self.progress)
+
+    def tree_of_gene_trees(
+        self, dataset: Dataset, families: Families, species: tuple[int, ...]
+    ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
+        workers, progress = self.workers, self.progress
+        evidence = gene_tree_evidence(dataset, families, workers, progress)
+        evidence, triples, fit = self.tree(dataset, evidence, species)
+        if fit and (side := overruling_root(dataset, evidence, fit.tree, workers, progress)):
+            evidence = gene_tree_evidence(dataset, families, workers, progress, outgroup=side)
+            return self.tree(dataset, evidence, species)
+        return evidence, triples, fit
+
+    def bootstrap(self, inference: Inference) -> Bootstrap | None:
+        if not (inference.fit and self.settings.bootstrap):
+            return None
+        evidence, genes, triples = inference.evidence, inference.genes, inference.triples
+        return bootstrap_tree(
+            evidence, genes, triples, inference.fit, self.settings, self.workers, self.progress
+        )
+
+    def support(self, inference: Inference) -> Branches | None:
+        """Never of corrected orthology: measured on pairs that the tree has shaped, it would be circular."""
+        return judge_branches(inference, self.workers, self.progress) if inference.fit else None
+
+    def finished(
+        self, inference: Inference, bootstrap: Bootstrap | None, branches: Branches | None = None
+    ) -> Result:
+        """`branches`, if known, stand unless the proofs find cheaper editings."""
+        self.progress.phase(Phase.PROOFS)
+        proven = self.proofs(inference)
+        if branches is None or proven.paralogs is not inference.paralogs:
+            branches = self.support(proven)
+        history = refined = None
+        if proven.fit:
+            self.progress.phase(Phase.HISTORY)
+            refined = refine_cotrees(proven, self.workers, self.progress) if self.settings.refine else None
+            history = trace_history(proven, self.workers, self.progress)
+        return replace(self.result(proven, bootstrap, branches), history=history, refined=refined)
+
+    def proofs(self, inference: Inference) -> Inference:
+        """The inference with the editings that had to wait improved, and with what follows from them."""
+        if not inference.families.pending:
+            return inference
+        families = improve_editing(
+            inference.families,
+            inference.relation.with_pairs(inference.filled, self.progress),
+            self.settings.for_method(inference.method),
+            self.workers,
+            self.progress,
+            resolve(self.curation, inference.genes).locked,
+        )
+        if families.cotrees is inference.families.cotrees:
+            return replace(inference, families=families)
+        method = Method(inference.method, inference.method_reason)
+        return replace(
+            inference,
+            families=families,
+            table=tabulate(
+                families, inference.relation, inference.evidence, inference.triples, self.progress
+            ),
+            paralogs=self.paralogs(inference.dataset, families, method, inference.pairs_complete),
+        )
+
+    def result(
+        self,
+        inference: Inference,
+        bootstrap: Bootstrap | None,
+        branches: Branches | None,
+        finished: bool = True,
+    ) -> Result:
+        result = Result.of(
+            inference,
+            version=__version__,
+            bootstrap=bootstrap,
+            branches=branches,
+            no_tree_reason="" if inference.fit else explain_no_tree(inference),
+            finished=finished,
+        )
+        return replace(result, warnings=find_warnings(result))

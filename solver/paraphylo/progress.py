@@ -4,33 +4,70 @@ from __future__ import annotations
 
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import StrEnum
 
 from paraphylo.errors import Cancelled
 
 _REPORT_EVERY = 0.05
 _ESTIMATE_AFTER = 2.0
+_REST_OF_PHASE = 0.1
 _watching: ContextVar[Progress | None] = ContextVar("watching", default=None)
+
+
+class Phase(StrEnum):
+    """The few parts of a run, in order. Each has many stages."""
+
+    ORTHOLOGY = "Finding orthologs"
+    EDITING = "Editing gene families"
+    TREE = "Building the tree"
+    SUPPORT = "Measuring support"
+    PROOFS = "Proving the edits"
+    HISTORY = "Tracing gene histories"
+    FILES = "Writing the results"
 
 
 @dataclass(frozen=True)
 class Update:
-    """Where a run stands. `fraction` and `seconds_left` are for this stage, and None when unknown."""
+    """Where a run stands. `fraction` and `seconds_left` are for this stage, and None when unknown.
+
+    `overall`, which never falls, and `overall_seconds_left` are estimates for the whole analysis, and `phase`
+    names its current part. Outside an analysis they are None and empty.
+    """
 
     stage: str
     fraction: float | None = None
     seconds_left: float | None = None
     note: str = ""
+    overall: float | None = None
+    overall_seconds_left: float | None = None
+    phase: str = ""
 
 
 class Progress:
-    """Passes `Update`s to a listener, on the thread that does the work. Any thread may call `cancel`."""
+    """Passes updates to a listener, on the thread that does the work. Any thread may call `cancel`.
+
+    Parameters
+    ----------
+    listener
+        Called with each update, which has `stage`, `fraction`, `seconds_left` and `note` for the current
+        step, and `phase`, `overall` and `overall_seconds_left` for the whole analysis.
+
+    Examples
+    --------
+    >>> import paraphylo
+    >>> stages = []
+    >>> dataset = paraphylo.load([paraphylo.example_path()], progress=paraphylo.Progress(stages.append))
+    >>> len(stages) > 0
+    True
+    """
 
     def __init__(self, listener: Callable[[Update], None] | None = None):
         self._listener = listener
+        self._plan: _Plan | None = None
         self._cancelled = threading.Event()
         self._stage = self._note = ""
         self._total: float | None = None
@@ -43,6 +80,23 @@ class Progress:
         """Raise `Cancelled` if `cancel` was called."""
         if self._cancelled.is_set():
             raise Cancelled()
+
+    @contextmanager
+    def planned(self, seconds: Mapping[Phase, float]) -> Iterator[None]:
+        """Report overall progress in the block, whose phases should take these `seconds`.
+
+        Inside another such block, the outer plan goes on.
+        """
+        outer = self._plan
+        self._plan = outer or _Plan(seconds)
+        try:
+            yield
+        finally:
+            self._plan = outer
+
+    def phase(self, phase: Phase) -> None:
+        if self._plan:
+            self._plan.enter(phase)
 
     def stage(self, name: str, total: float | None = None) -> None:
         """Begin a stage, named in a biologist's words, of `total` units of work."""
@@ -66,7 +120,7 @@ class Progress:
     def relay(self, update: Update) -> None:
         """Pass on an update made by another handle, such as one in a worker process."""
         if self._listener:
-            self._listener(update)
+            self._listener(self._plan.stamped(update) if self._plan else update)
         self.check()
 
     def _report(self) -> None:
@@ -75,6 +129,41 @@ class Progress:
         elapsed = self._reported - self._started
         left = elapsed * (1 - fraction) / fraction if fraction and elapsed > _ESTIMATE_AFTER else None
         self.relay(Update(self._stage, fraction, left, self._note))
+
+
+class _Plan:
+    """Turns the expected seconds of each phase, and the seconds that they really take, into one fraction."""
+
+    def __init__(self, seconds: Mapping[Phase, float]):
+        self._ahead = dict(seconds)
+        self._phase, self._expected = "", 0.0
+        self._began = self._last = time.monotonic()
+        self._fraction = 0.0
+
+    def enter(self, phase: Phase) -> None:
+        """Phases before this one are over. One that comes again, as under a fallback method, is not new."""
+        if phase in self._ahead:
+            while (first := next(iter(self._ahead))) != phase:
+                del self._ahead[first]
+            self._expected, self._began = self._ahead.pop(phase), time.monotonic()
+        self._phase = str(phase)
+
+    def stamped(self, update: Update) -> Update:
+        now = time.monotonic()
+        spent = now - self._began
+        # A phase that is overdue is taken to need a quarter as long again.
+        here = max(self._expected - spent, spent / 4)
+        if update.seconds_left is not None:
+            # A long stage knows its own pace better than any forecast does.
+            measured = update.seconds_left / max(1 - (update.fraction or 0), 1e-9) > self._expected / 3
+            here = (
+                update.seconds_left + _REST_OF_PHASE * spent if measured else max(here, update.seconds_left)
+            )
+        left = here + sum(self._ahead.values())
+        # The bar covers what is left of it in the time that is left, so a new estimate changes only its pace.
+        step, self._last = now - self._last, now
+        self._fraction += (1 - self._fraction) * step / max(step + left, 1e-9)
+        return replace(update, overall=self._fraction, overall_seconds_left=left, phase=self._phase)
 
 
 @contextmanager

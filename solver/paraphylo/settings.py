@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from enum import StrEnum
 from typing import Any
 
@@ -133,8 +133,10 @@ class Settings:
     family_seconds: float = _option(
         20.0, _SOLVER, "Seconds per family", "Processor time for proving one family's editing optimal.",
         float, bounds=(0, _WEEK))
-    editing_seconds: float = _option(
-        60.0, _SOLVER, "Seconds for all families", "Time allowed for these proofs in the whole run.",
+    editing_seconds: float | None = _option(
+        None, _SOLVER, "Seconds for all families",
+        "Time allowed for these proofs in the whole run. Left automatic, 60; or 5 under the method combined, "
+        "whose tree does not depend on them.",
         float, bounds=(0, _WEEK))
     tree_seconds: float = _option(
         60.0, _SOLVER, "Seconds for the tree", "Time allowed for proving the species tree optimal.",
@@ -155,6 +157,13 @@ class Settings:
                 continue
             if wanted := OPTIONS[spec.name].problem(value):
                 raise InputError(f"The setting {spec.name} cannot be {value!r}.", f"Give {wanted}.")
+
+    def for_method(self, method: str) -> Settings:
+        """These settings, with the time for proofs that `method` gets if that was left automatic."""
+        if self.editing_seconds is not None:
+            return self
+        brief = method == MethodName.COMBINED and self.solver != "reference"
+        return replace(self, editing_seconds=5.0 if brief else 60.0)
 
     def agrees(self, other: Settings) -> bool:
         """Whether both ask for the same analysis, wherever it is computed."""

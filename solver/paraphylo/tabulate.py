@@ -10,8 +10,8 @@ from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import Families
 from paraphylo.model.fit import TripleWeights
+from paraphylo.model.inference import FamilyTable
 from paraphylo.model.relation import Relation
-from paraphylo.model.result import FamilyTable
 from paraphylo.model.tree import Event, Forest
 from paraphylo.progress import Progress
 

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from paraphylo import limits
+from paraphylo.cancellation import paced
 from paraphylo.cograph import reference
 from paraphylo.cograph.hashing import text_hash
 from paraphylo.cograph.locks import check_locks
 from paraphylo.cograph.passes.batch import Cutter
-from paraphylo.cograph.passes.best_editings import Ledger
+from paraphylo.cograph.passes.best_editings import BestEditings
 from paraphylo.cograph.passes.budget import Budget
 from paraphylo.cograph.passes.jobs import Attempt, Attempted, edit_further, edit_quickly
 from paraphylo.cograph.passes.solving import warm_up
@@ -24,7 +26,7 @@ from paraphylo.model.arrays import Ints
 from paraphylo.model.families import Families, Status
 from paraphylo.model.relation import Relation
 from paraphylo.progress import Progress
-from paraphylo.settings import Settings
+from paraphylo.settings import MethodName, Settings
 
 _LARGEST_BATCH = 400_000
 _BATCHES_PER_WORKER = 8
@@ -44,37 +46,66 @@ def edit_families(
     The (k, 2) gene pairs `locked` keep their state; if they cannot, `InputError` names the genes. A family
     whose key is in `previous` is not solved again.
     """
+    families = first_editing(relation, settings, workers, progress, locked, previous)
+    return improve_editing(families, relation, settings, workers, progress, locked)
+
+
+def first_editing(
+    relation: Relation, settings: Settings, workers: Workers, progress: Progress, locked: Ints | None,
+    previous: Families | None,
+) -> Families:  # fmt: skip
+    """The first half of `edit_families`: a good editing of each family, without a clock."""
     components = relation.components(progress)
     if not components:
-        return Ledger(components).families()
+        return BestEditings(components).families()
     limits.check_family(len(components[0]), relation.genes.ids[components[0][0]])
-    pairs = np.asarray([] if locked is None else locked, np.int32).reshape(-1, 2)
-    cutter = Cutter(relation, components, np.unique(np.sort(pairs), axis=0), settings.seed)
-    check_locks(relation.genes, cutter.locked, cutter.forced)
-
-    run = _Run(components, cutter, settings, workers, progress)
+    run = _Run(relation, components, locked, settings, workers, progress)
     run.first_pass(frozenset(previous.keys.tolist() if previous else ()))
-    reused = run.ledger.reuse(previous) if previous else np.empty(0, np.int64)
+    settled = run.best.reuse(previous) if previous else []
     plain = settings.solver == "reference"
-    wanted = run.ledger.status != Status.COGRAPH if plain else run.ledger.status == Status.BEST_FOUND
-    wanted[reused] = False
-    if wanted.any() and (plain or min(settings.family_seconds, settings.editing_seconds) > 0):
+    wanted = run.best.status != Status.COGRAPH if plain else run.best.status == Status.BEST_FOUND
+    wanted[settled] = False
+    if plain and wanted.any():
         largest = components[np.argmax(wanted)]
-        if plain:
-            reference.check_size(len(largest), relation.genes.ids[largest[0]])
-        run.further_passes(np.flatnonzero(wanted)[::-1])
-    return run.ledger.families()
+        reference.check_size(len(largest), relation.genes.ids[largest[0]])
+    return run.best.families(np.flatnonzero(wanted).tolist() if plain or min(run.seconds) > 0 else ())
+
+
+def improve_editing(
+    families: Families, relation: Relation, settings: Settings, workers: Workers, progress: Progress,
+    locked: Ints | None,
+) -> Families:  # fmt: skip
+    """The second half: cheaper editings and proofs for those `families` that are pending.
+
+    If no cotree changes, the result has the same `cotrees` object.
+    """
+    if not families.pending:
+        return families
+    run = _Run(relation, relation.components(progress), locked, settings, workers, progress)
+    for family in paced(range(len(families)), progress):
+        run.best.take(family, families, family)
+    run.further_passes(np.array(families.pending[::-1]))
+    improved, old = run.best.families(), families.cotrees
+    columns = ("parent", "label", "event")
+    if all(np.array_equal(getattr(improved.cotrees, name), getattr(old, name)) for name in columns):
+        return replace(improved, cotrees=old)
+    return improved
 
 
 class _Run:
     def __init__(
-        self, components: list[Ints], cutter: Cutter, settings: Settings, workers: Workers, progress: Progress
-    ):
-        self._cutter, self._settings, self._workers, self._progress = cutter, settings, workers, progress
+        self, relation: Relation, components: list[Ints], locked: Ints | None, settings: Settings,
+        workers: Workers, progress: Progress,
+    ):  # fmt: skip
+        pairs = np.asarray([] if locked is None else locked, np.int32).reshape(-1, 2)
+        self._cutter = Cutter(relation, components, np.unique(np.sort(pairs), axis=0), settings.seed)
+        check_locks(relation.genes, self._cutter.locked, self._cutter.forced)
+        self._settings, self._workers, self._progress = settings, workers, progress
         self._sizes = np.array([len(members) for members in components])
-        budgets = (float(settings.family_seconds), float(settings.editing_seconds))
-        self._salt = text_hash(repr((settings.solver, settings.backend, *budgets)))
-        self.ledger = Ledger(components)
+        run_seconds = settings.for_method(MethodName.PUBLISHED).editing_seconds or 0
+        self.seconds = float(settings.family_seconds), float(run_seconds)
+        self._salt = text_hash(repr((settings.solver, settings.backend, *self.seconds)))
+        self.best = BestEditings(components)
 
     def first_pass(self, known: frozenset[int]) -> None:
         work = self._sizes**2.0
@@ -86,15 +117,15 @@ class _Run:
         job = partial(edit_quickly, self._salt, known)
         with closing(self._workers.completed(job, batches, self._progress)) as results:
             for position, solved in results:
-                self.ledger.enter(groups[position], solved)
+                self.best.enter(groups[position], solved)
                 self._progress.advance(work[groups[position]].sum())
 
     def further_passes(self, families: Ints) -> None:
         """Survey `families` in this order. Then go on with those that are left, the narrowest gap first."""
         self._progress.stage("Improving the edits")
         self._workers.map(warm_up, range(min(self._workers.count, len(families))), self._progress)
-        work = float((self._sizes[self.ledger.status != Status.COGRAPH] ** 2).sum())
-        budget, plain = Budget(self._settings, work), self._settings.solver == "reference"
+        work = float((self._sizes[self.best.status != Status.COGRAPH] ** 2).sum())
+        budget, plain = Budget(*self.seconds, work), self._settings.solver == "reference"
 
         def survey(family: int) -> Attempt | None:
             effort = budget.survey(int(self._sizes[family]), len(families))
@@ -115,7 +146,7 @@ class _Run:
             return Attempt(self._cutter.batch(np.array([family])), effort, solutions)
 
         if wanted:
-            wanted.sort(key=lambda family: (self.ledger.gap(family), -family))
+            wanted.sort(key=lambda family: (self.best.gap(family), -family))
             self._pass("Proving the edits optimal", np.array(wanted), prove)
 
     def _pass(
@@ -135,7 +166,7 @@ class _Run:
             for position, attempted in results:
                 spent |= attempted is None
                 if attempted:
-                    self.ledger.enter(families[position : position + 1], attempted.family)
+                    self.best.enter(families[position : position + 1], attempted.family)
                     running.discard(position)
                     if attempted.solutions:
                         left[int(families[position])] = attempted

@@ -9,9 +9,8 @@ from dataclasses import asdict
 
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.model.result import Result
+from paraphylo.output.names import PROJECT_FILE
 from paraphylo.settings import OF_THIS_COMPUTER, Settings, flag
-
-PROJECT_FILE = "result.paraphylo"
 
 
 def repeat_arguments(result: Result) -> list[str]:

@@ -17,8 +17,8 @@ from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.output import tables
-from paraphylo.output.command import PROJECT_FILE
 from paraphylo.output.long_tables import write_closure, write_orthologs, write_triples
+from paraphylo.output.names import PROJECT_FILE
 from paraphylo.output.report import report_html
 from paraphylo.output.summary import summarise
 from paraphylo.output.trees import species_tree_svg, species_tree_text
@@ -96,7 +96,7 @@ def _writers(result: Result, styles: dict[str, Any], progress: Progress) -> dict
         "consensus_tree.nwk": text(consensus) if bootstrap else None,
         "branches.tsv": table(tables.branches_table) if fit else None,
         "roots.tsv": table(tables.roots_table) if fit else None,
-        "transfers.tsv": table(tables.transfers_table) if fit else None,
+        "transfers.tsv": table(tables.transfers_table) if result.history else None,
         "families.tsv": table(tables.families_table),
         "genes.tsv": table(tables.genes_table),
         "triples.tsv": lambda path: write_triples(path, result, progress),

@@ -45,7 +45,7 @@ def summarise(result: Result) -> dict[str, Any]:
         "no_tree_reason": result.no_tree_reason or None,
         "warnings": list(result.warnings),
         "curated": bool(result.curation),
-        "settings": asdict(result.settings),
+        "settings": asdict(result.settings.for_method(result.method)),
         "similarity_used": result.similarity,
         "connectivity_used": result.connectivity,
         "import_options": asdict(result.dataset.options),

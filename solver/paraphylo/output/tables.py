@@ -45,7 +45,7 @@ def genes_table(result: Result) -> Table:
 def branches_table(result: Result) -> Table:
     """One row for each inner branch, named by the species below it."""
     fit, branches, history = result.fit, result.branches, result.history
-    if not (fit and branches and history):
+    if not (fit and branches):
         return ["clade"], []
     clades = fit.tree.clades()
 
@@ -59,9 +59,9 @@ def branches_table(result: Result) -> Table:
             "families_against": numbers(branches.families_against),
             "bootstrap": numbers(result.bootstrap.frequency if result.bootstrap else None),
             "tied": map(yes_no, fit.tied[clades]),
-            "duplications": numbers(history.duplications),
-            "confirmed_duplications": numbers(history.confirmed),
-            "losses": numbers(history.losses),
+            "duplications": numbers(history.duplications if history else None),
+            "confirmed_duplications": numbers(history.confirmed if history else None),
+            "losses": numbers(history.losses if history else None),
             "length": numbers(branches.length),
         }
     )

@@ -9,8 +9,6 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
-from paraphylo.settings import Settings
-
 _SEARCH_SHARE = 0.25
 _SURVEY_SHARE = 0.125
 _NARROWING_SHARE = 0.125
@@ -48,18 +46,17 @@ class Clock:
 
 
 class Budget:
-    def __init__(self, settings: Settings, work: float):
+    def __init__(self, family_seconds: float, run_seconds: float, work: float):
         """`work` is Σ n² over the families that are not cographs. The clock starts now."""
-        self._settings, self._work = settings, work
-        self._deadline = time.monotonic() + settings.editing_seconds
+        self._family_seconds, self._run_seconds, self._work = family_seconds, run_seconds, work
+        self._deadline = time.monotonic() + run_seconds
 
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
 
     def survey(self, genes: int, families: int) -> Effort:
         """The effort for one of `families` in the second pass."""
-        settings = self._settings
-        search = min(settings.editing_seconds / self._work, settings.family_seconds / genes**2)
+        search = min(self._run_seconds / self._work, self._family_seconds / genes**2)
         return self._effort(_SEARCH_SHARE * search, _SURVEY_SHARE / families, 0)
 
     def proof(self, families: int, spent: float) -> Effort:
@@ -67,7 +64,6 @@ class Budget:
         return self._effort(0, _NARROWING_SHARE / families, spent)
 
     def _effort(self, search: float, share: float, spent: float) -> Effort:
-        settings = self._settings
-        patience = min(share * settings.editing_seconds, _MOST_OF_FAMILY * settings.family_seconds)
-        horizon = min(settings.family_seconds, settings.editing_seconds)
-        return Effort(search, patience, horizon, settings.family_seconds - spent, self.seconds_left())
+        patience = min(share * self._run_seconds, _MOST_OF_FAMILY * self._family_seconds)
+        horizon = min(self._family_seconds, self._run_seconds)
+        return Effort(search, patience, horizon, self._family_seconds - spent, self.seconds_left())
