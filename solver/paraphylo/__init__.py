@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from paraphylo.errors import Cancelled, ComputeError, InputError, OutputError, ParaPhyloError
 from paraphylo.files import example_path
+from paraphylo.log import supply_streams
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 from paraphylo.version import __version__
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from paraphylo.output.trees import species_tree_text
     from paraphylo.pipeline import analyse
     from paraphylo.project.archive import open_result
+
+supply_streams()
 
 _LAZY = {
     "ImportOptions": "model.dataset",

@@ -11,6 +11,12 @@ from paraphylo.progress import Progress
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", required=True, metavar="DIR", help="folder for the results")
+    parser.add_argument(
+        "--no-pair-tables",
+        action="store_true",
+        default=argparse.SUPPRESS,
+        help="leave out the tables of all ortholog pairs, which for many large genomes take gigabytes",
+    )
     add_input_arguments(parser)
 
 
@@ -25,7 +31,9 @@ def execute(arguments: argparse.Namespace, progress: Progress) -> None:
     from paraphylo.pipeline import analyse
 
     result = analyse(given.dataset, given.settings, curation=given.curation, progress=progress)
-    write_results(result, arguments.output, progress, given.styles)
+    write_results(
+        result, arguments.output, progress, given.styles, pair_tables="no_pair_tables" not in arguments
+    )
     say(f"{describe(result)}\n\nResults are in {arguments.output}; start with report.html.")
     for warning in result.warnings:
         say(f"Warning: {warning}", aside=True)

@@ -21,16 +21,23 @@ _BLOCK_ROWS = 2**21
 
 @dataclass(frozen=True, eq=False)
 class Genes:
-    """Genes sorted by (species, id). Everywhere else a gene or a species is its position here."""
+    """Genes sorted by (species, id). Everywhere else a gene or a species is its position here.
+
+    `symbols` is empty, or has each gene's other names joined by spaces, its symbol first: ``rpoB MALK_3830``.
+    """
 
     species: tuple[str, ...]
     ids: tuple[str, ...]
     species_of: Ints
     descriptions: tuple[str, ...]
+    symbols: tuple[str, ...] = ()
 
     @classmethod
     def from_names(
-        cls, names: Iterable[GeneName], descriptions: Mapping[GeneName, str] | None = None
+        cls,
+        names: Iterable[GeneName],
+        descriptions: Mapping[GeneName, str] | None = None,
+        symbols: Mapping[GeneName, str] | None = None,
     ) -> Genes:
         ordered = sorted(set(names))
         number = {name: i for i, name in enumerate(dict.fromkeys(species for species, _ in ordered))}
@@ -40,6 +47,7 @@ class Genes:
             tuple(gene for _, gene in ordered),
             np.array([number[species] for species, _ in ordered], np.int32),
             tuple(described.get(name, "") for name in ordered),
+            tuple(symbols.get(name, "") for name in ordered) if symbols else (),
         )
 
     def __len__(self) -> int:

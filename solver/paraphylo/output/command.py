@@ -9,7 +9,7 @@ from dataclasses import asdict
 
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.model.result import Result
-from paraphylo.output.names import PROJECT_FILE
+from paraphylo.output.destination import PROJECT_FILE
 from paraphylo.settings import OF_THIS_COMPUTER, Settings, flag
 
 
@@ -26,7 +26,7 @@ def repeat_arguments(result: Result) -> list[str]:
             continue
         if isinstance(value, bool):
             words.append(flag(name if value else f"no_{name}"))
-        elif name == "rename":
+        elif name in ("rename", "read_as"):
             words += [word for pair in value for word in (flag(name), *pair)]
         else:
             words += [f"{flag(name)}={item}" for item in (value if isinstance(value, tuple) else [value])]

@@ -8,8 +8,10 @@ from pathlib import Path
 from paraphylo.errors import OutputError
 from paraphylo.files import PathLike, check_replaceable, check_writable, remove_stale_drafts, writing_to
 
+PROJECT_FILE = "result.paraphylo"
 RESULT_FILES = (
     "species_tree.nwk",
+    "species_tree_confidence.nwk",
     "species_tree_lengths.nwk",
     "species_tree.svg",
     "consensus_tree.nwk",
@@ -25,7 +27,7 @@ RESULT_FILES = (
     "cotrees.nhx",
     "refined_orthology.tsv",
     "report.html",
-    "result.paraphylo",
+    PROJECT_FILE,
     "summary.json",
 )
 """Every file that a run may write, and so replaces or removes."""
@@ -37,7 +39,7 @@ _READABLE_OUTPUTS = {
     "cotrees.nhx",
     "genes.tsv",
     "best_rooted.nwk",
-    "result.paraphylo",
+    PROJECT_FILE,
 }
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 from paraphylo.cancellation import abandonable, paced
 from paraphylo.errors import OutputError
-from paraphylo.files import PathLike, drafts_folder, write_text, writing_to
+from paraphylo.files import PathLike, replacing, write_text
 from paraphylo.formats.pairs.orthoxml import write_orthoxml
 from paraphylo.formats.text.tables import write_table
 from paraphylo.formats.trees.gene_trees import write_nhx
@@ -17,43 +17,43 @@ from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.output import tables
+from paraphylo.output.destination import PROJECT_FILE, RESULT_FILES
 from paraphylo.output.long_tables import write_closure, write_orthologs, write_triples
-from paraphylo.output.names import PROJECT_FILE
 from paraphylo.output.report import report_html
 from paraphylo.output.summary import summarise
 from paraphylo.output.trees import species_tree_svg, species_tree_text
-from paraphylo.progress import Progress
+from paraphylo.progress import Phase, Progress
 from paraphylo.project import Project, save_project
 
 Writer = Callable[[Path], None]
 
 
 def write_results(
-    result: Result, folder: PathLike, progress: Progress | None = None, styles: dict[str, Any] | None = None
+    result: Result,
+    folder: PathLike,
+    progress: Progress | None = None,
+    styles: dict[str, Any] | None = None,
+    *,
+    pair_tables: bool = True,
 ) -> None:
-    """Write every output file. Earlier results in `folder` stay until all the new ones are complete."""
+    """Write every output file. Earlier results in `folder` are replaced all together, or not at all."""
     progress, folder = progress or Progress(), Path(folder)
-    writers = _writers(result, styles or {}, progress)
-    progress.stage("Writing the results", len(writers))
-    with writing_to(folder):
-        folder.mkdir(parents=True, exist_ok=True)
-        with drafts_folder(folder) as drafts:
-            for name, write in writers.items():
-                try:
-                    if write:
-                        write(drafts / name)
-                except OutputError as error:
-                    raise OutputError(error.cause, error.remedy, str(folder / name)) from error
-                progress.advance()
-            for name, write in writers.items():
-                if write:
-                    (drafts / name).replace(folder / name)
-                else:
-                    # Left from an earlier run, it would pass for a result of this one.
-                    (folder / name).unlink(missing_ok=True)
+    writers = _writers(result, styles or {}, pair_tables, progress)
+    wanted = {name: write for name, write in writers.items() if write}
+    progress.phase(Phase.FILES)
+    progress.stage("Writing the results", len(wanted))
+    with replacing(folder, RESULT_FILES) as drafts:
+        for name, write in wanted.items():
+            try:
+                write(drafts / name)
+            except OutputError as error:
+                raise OutputError(error.cause, error.remedy, str(folder / name)) from error
+            progress.advance()
 
 
-def _writers(result: Result, styles: dict[str, Any], progress: Progress) -> dict[str, Writer | None]:
+def _writers(
+    result: Result, styles: dict[str, Any], pair_tables: bool, progress: Progress
+) -> dict[str, Writer | None]:
     """Each file's writer, or None where this result has nothing to put in it."""
     genes, cotrees, fit, bootstrap = result.genes, result.families.cotrees, result.fit, result.bootstrap
     has_closure = fit is not None and result.settings.closure
@@ -74,7 +74,9 @@ def _writers(result: Result, styles: dict[str, Any], progress: Progress) -> dict
             progress.check()
             yield tree
 
-    def orthologs(trees: Forest) -> Writer:
+    def orthologs(trees: Forest | None) -> Writer | None:
+        if trees is None or not pair_tables:
+            return None
         return lambda path: write_orthologs(path, genes, trees, progress)
 
     def project(path: Path) -> None:
@@ -89,6 +91,9 @@ def _writers(result: Result, styles: dict[str, Any], progress: Progress) -> dict
 
     return {
         "species_tree.nwk": text(lambda: species_tree_text(result)) if fit else None,
+        "species_tree_confidence.nwk": text(lambda: species_tree_text(result, label="confidence"))
+        if fit
+        else None,
         "species_tree_lengths.nwk": text(lambda: species_tree_text(result, lengths=True))
         if has_lengths
         else None,
@@ -104,7 +109,7 @@ def _writers(result: Result, styles: dict[str, Any], progress: Progress) -> dict
         "edited_orthology.tsv": orthologs(cotrees),
         "edited_orthology.orthoxml": lambda path: write_orthoxml(path, genes, each_cotree(), progress),
         "cotrees.nhx": lambda path: write_nhx(path, genes, each_cotree()),
-        "refined_orthology.tsv": orthologs(result.refined) if result.refined else None,
+        "refined_orthology.tsv": orthologs(result.refined),
         "report.html": text(lambda: report_html(result, styles)),
         PROJECT_FILE: project,
         "summary.json": text(lambda: json.dumps(summarise(result), indent=2, ensure_ascii=False)),

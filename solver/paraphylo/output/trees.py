@@ -10,7 +10,9 @@ from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 
 
-def species_tree_text(result: Result, kind: str = "newick", *, lengths: bool = False) -> str:
+def species_tree_text(
+    result: Result, kind: str = "newick", *, lengths: bool = False, label: str = "support"
+) -> str:
     """The tree as ``newick``, ``nexus`` or ``phyloxml``, with s_v as inner labels.
 
     With `lengths` it has branch lengths, where the input had scores to estimate them from.
@@ -24,7 +26,10 @@ def species_tree_text(result: Result, kind: str = "newick", *, lengths: bool = F
             tree = replace(tree, length=result.branches.length)
     if result.bootstrap:
         support["bootstrap"] = result.bootstrap.frequency
-    return format_tree(kind, tree, result.genes.species, support)
+    if label not in support:
+        raise InputError(f"This tree has no label {label!r}.", f"Choose one of {', '.join(support)}.")
+    # Newick has room for one label, and takes the first.
+    return format_tree(kind, tree, result.genes.species, {label: support[label]} | support)
 
 
 def species_tree_svg(result: Result, styles: dict[str, Any] | None = None) -> str:
