@@ -28,33 +28,39 @@ class Analysis(QObject):
         self.worker = Worker(owner)
         self._asked_for: Settings | None = None
         """The settings of the run under way, if the user started it."""
+        self._source = 0
         state.set_settings(on_this_computer(state.settings))
-        state.subscribe(self._follow_curation, Topic.CURATION)
+        state.subscribe(self._follow, Topic.CURATION, Topic.SETTINGS, Topic.DATASET)
         state.subscribe(lambda: remember_computer(state.settings), Topic.SETTINGS)
 
     def run(self) -> None:
         self._asked_for = self.state.settings
         self._start(self.state.settings)
 
-    def _follow_curation(self) -> None:
-        """Solve again with the settings of the result on show, so that the correction is all that differs."""
-        result, earlier, curation = self.state.result, self.state.earlier, self.state.curation
+    def _follow(self) -> None:
+        """Solve a correction or a new root with the settings of the result on show: only it may differ."""
+        state, result = self.state, self.state.result
+        if self._source != state.history.current.source:
+            self.worker.cancel()
+        if not state.solve_now:
+            return
+        state.solve_now, outgroup = False, state.settings.outgroup
         if self.worker.busy and self._asked_for:
-            self._start(self._asked_for)
+            self._start(replace(self._asked_for, outgroup=outgroup))
             return
         self._asked_for = None
         self.worker.cancel()
-        if result is None or result.curation == curation or not self.state.curated_since_opening:
+        if result is None or (result.curation, result.settings.outgroup) == (state.curation, outgroup):
             return
-        if earlier and earlier.curation == curation and earlier.settings.agrees(result.settings):
-            self.state.set_result(earlier)
+        if known := state.history.solved(state.curation, outgroup, result):
+            state.set_result(known)
         else:
-            self._start(on_this_computer(result.settings))
+            self._start(on_this_computer(replace(result.settings, outgroup=outgroup)))
 
     def _start(self, settings: Settings) -> None:
         state = self.state
         assert state.dataset
-        dataset = state.dataset
+        dataset, self._source = state.dataset, state.history.current.source
         if (
             dataset.proteins
             and state.result

@@ -31,10 +31,11 @@ def leave_out_genes(state: AppState, genes: list[GeneName], name: str) -> None:
     )
 
 
-def use_species(state: AppState, species: str, used: bool) -> None:
+def use_species(state: AppState, species: str, used: bool, solves: bool = False) -> None:
+    """Species are mostly ticked several in a row, so by default this waits for Run."""
     dropped = state.curation.dropped_species
     curation = replace(state.curation, dropped_species=dropped - {species} if used else dropped | {species})
-    state.curate(curation, f"{'put back' if used else 'leave out'} {species}")
+    state.curate(curation, f"{'put back' if used else 'leave out'} {species}", solves)
 
 
 def fill_curation_menu(menu: QMenu, state: AppState) -> None:
@@ -88,7 +89,7 @@ def fill_curation_menu(menu: QMenu, state: AppState) -> None:
         offer(
             f"Leave out &species {menu_text(genes[0][0])}",
             True,
-            partial(use_species, state, genes[0][0], False),
+            partial(use_species, state, genes[0][0], False, solves=True),
         )
     menu.addSeparator()
     offer("&All corrections…", curation, lambda: CorrectionsDialog(owner, state).open())

@@ -58,11 +58,11 @@ class Documents(QObject):
         """Read the same files again, with other options. Corrections and figure styles carry over."""
 
         def read_again(paths: list[Path], options: ImportOptions) -> None:
-            self.once_safe(lambda: self.read(paths, options, show_again))
+            self.read(paths, options, show_again)
 
         def show_again(dataset: Project | Dataset) -> None:
             assert isinstance(dataset, Dataset)
-            self.show(Project(dataset, self.state.settings, self.state.curation, None, self.state.styles))
+            self.state.set_input(dataset, "change the import options")
 
         if dataset := self.state.dataset:
             self._offer_options([Path(path) for path in dataset.paths], dataset.options, read_again)

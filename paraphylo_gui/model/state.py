@@ -3,62 +3,60 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any
 
 from paraphylo.model.curation import Curation
 from paraphylo.model.dataset import Dataset
+from paraphylo.model.relation import Genes
 from paraphylo.model.result import Result
 from paraphylo.project import Project
-from paraphylo.settings import Settings
-from paraphylo_gui.model.selection import Page, Selection, Trail, Witness
+from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS, Settings
+from paraphylo.words import listing
+from paraphylo_gui.model.history import History, Step, is_answer
+from paraphylo_gui.model.renaming import with_input
+from paraphylo_gui.model.selection import Page, Selection, Trail, Witness, carrying_over
+
+_NO_INPUT = Dataset(Genes.from_names([]))
 
 
 class Topic(Enum):
-    """What changed. DOCUMENT is the project's file name and whether it has unsaved changes."""
+    """What changed. DOCUMENT is the project's file name, its history and whether it has unsaved changes.
+
+    RESULT comes with RUN, except when the result on show has merely been finished.
+    """
 
     DATASET = auto()
     SETTINGS = auto()
     CURATION = auto()
     RESULT = auto()
+    RUN = auto()
     SELECTION = auto()
     STYLES = auto()
     THEME = auto()
     DOCUMENT = auto()
 
 
-@dataclass(frozen=True)
-class CurationStep:
-    """The corrections after one action of the user, and that action in words for Undo and Redo."""
-
-    curation: Curation = field(default_factory=Curation)
-    action: str = ""
-
-
 class AppState:
     """Read the attributes freely; change them only through the methods, and only on the window's thread.
 
-    `earlier` is the result that the latest run replaced, for comparing two runs. `styles` is any JSON,
-    and is saved with the project. `changes` counts the changes of each topic, and `revision` those that a
-    project file would record.
+    All that a project saves lies in `history`, so every change to it can be undone. `earlier` is the result
+    that was on show before this one, for comparing two runs. `solve_now` says whether the latest step, made
+    or undone, is one that is solved without waiting for Run. `changes` counts the changes of each topic.
     """
 
     def __init__(self) -> None:
-        self.dataset: Dataset | None = None
-        self.settings = Settings()
-        self.result: Result | None = None
-        self.earlier: Result | None = None
-        self.styles: dict[str, Any] = {}
-        self.dark = False
-        self.path: Path | None = None
+        self.history = History(Step(Project(_NO_INPUT)))
         self.places = Trail(Selection())
-        self.corrections = Trail(CurationStep())
+        self.earlier: Result | None = None
+        self.path: Path | None = None
+        self.dark = self.solve_now = False
         self.changes = dict.fromkeys(Topic, 0)
-        self.revision = self.openings = 0
-        self._saved_revision = 0
+        self.openings = 0
+        self._saved_revision: int | None = self.revision
         self._subscribers: dict[Topic, list[Callable[[], None]]] = defaultdict(list)
 
     def subscribe(self, callback: Callable[[], None], *topics: Topic) -> None:
@@ -68,42 +66,63 @@ class AppState:
 
     # The project
 
+    def project(self) -> Project:
+        return self.history.current.project
+
     @property
-    def modified(self) -> bool:
-        return self.revision != self._saved_revision
+    def dataset(self) -> Dataset | None:
+        return None if self.project().dataset is _NO_INPUT else self.project().dataset
+
+    @property
+    def settings(self) -> Settings:
+        return self.project().settings
+
+    @property
+    def curation(self) -> Curation:
+        return self.project().curation
+
+    @property
+    def result(self) -> Result | None:
+        return self.project().result
+
+    @property
+    def styles(self) -> dict[str, Any]:
+        """Any JSON that the pages want saved: figure styles, traits, the tree to compare with."""
+        return self.project().styles
+
+    @property
+    def species_in_use(self) -> list[str]:
+        return [s for s in self.project().dataset.genes.species if s not in self.curation.dropped_species]
+
+    @property
+    def revision(self) -> int:
+        return self.history.current.revision
 
     @property
     def unsaved(self) -> bool:
         """Whether closing would lose something worth a question. Freshly read input can be read again."""
-        return self.modified and (self.result is not None or self.path is not None)
+        worth_it = self.result or self.earlier or self.path or self.curation or self.styles
+        return self.revision != self._saved_revision and bool(worth_it)
 
     @property
     def outdated(self) -> bool:
         """Whether the settings or corrections are no longer those of the result."""
-        if self.result is None:
-            return False
-        return self.curation != self.result.curation or not self.settings.agrees(self.result.settings)
+        return self.result is not None and not is_answer(self.result, self.project())
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether the result has its tree, but not yet what follows from it."""
+        return self.result is not None and not getattr(self.result, "finished", True)
 
     @property
     def name(self) -> str:
         """What to call the project: after its file, or else after the input."""
         if self.path:
             return self.path.stem
-        paths = [Path(path) for path in self.dataset.paths] if self.dataset else []
-        source = (paths[0] if len(paths) == 1 else paths[0].parent).name if paths else ""
+        paths = [Path(path) for path in self.project().dataset.paths]
+        first_is_whole = len(paths) == 1 or (paths and paths[0].parent != paths[1].parent)
+        source = (paths[0] if first_is_whole else paths[0].parent).name if paths else ""
         return source.partition(".")[0] or "Untitled"
-
-    def project(self) -> Project:
-        assert self.dataset
-        return Project(self.dataset, self.settings, self.curation, self.result, self.styles)
-
-    @property
-    def curated_since_opening(self) -> bool:
-        return self.corrections.peek(-1) is not None or self.corrections.peek(1) is not None
-
-    @property
-    def curation(self) -> Curation:
-        return self.corrections.current.curation
 
     def open(
         self,
@@ -115,58 +134,112 @@ class AppState:
         path: Path | None = None,
     ) -> None:
         """Start afresh from newly read input or from a project file."""
-        self.dataset, self.result, self.earlier = dataset, result, None
-        self.settings, self.styles, self.path = settings or self.settings, dict(styles or {}), path
+        settings = settings or replace(self.settings, outgroup=())
+        project = Project(dataset or _NO_INPUT, settings, curation or Curation(), result, dict(styles or {}))
+        self.history = History(Step(project))
         self.places = Trail(Selection(Page.TREE if result and result.fit else Page.DATA))
-        self.corrections = Trail(CurationStep(curation or Curation()))
-        self.revision, self.openings = self.revision + 1, self.openings + 1
+        self.earlier, self.path, self.solve_now = None, path, False
+        self.openings += 1
         self._saved_revision = self.revision
         self._notify(*(topic for topic in Topic if topic is not Topic.THEME))
 
-    def set_settings(self, settings: Settings) -> None:
-        if settings != self.settings:
-            self.settings = settings
-            self._changed(Topic.SETTINGS)
-
     def set_result(self, result: Result) -> None:
-        """Show a finished run. Node and family numbers change with it, so the trail starts again."""
-        old = self.result
-        self.earlier, self.result, self.dataset = old or self.earlier, result, result.dataset
-        self.places = Trail(_carried_over(self.selection, old, result))
-        self._changed(Topic.DATASET, Topic.RESULT, Topic.SELECTION)
+        """Show a run."""
+        before = self.project()
+        self.history.add_result(result)
+        self._announce(before, Topic.DATASET, Topic.RESULT, Topic.RUN)
 
-    def set_style(self, key: str, value: Any) -> None:
-        if self.styles.get(key) != value:
-            self.styles = {**self.styles, key: value}
-            self._changed(Topic.STYLES)
+    def finish_result(self, early: Result, finished: Result) -> None:
+        """Put the rest of a run in place of its first part."""
+        before = self.project()
+        self.history.swap_result(early, finished)
+        if before.result is early:
+            self.places.map(carrying_over(early, finished, same_run=True))
+            self._notify(Topic.RESULT, Topic.SELECTION, Topic.DOCUMENT)
 
     def mark_saved(self, path: Path, revision: int) -> None:
         """The project as it stood at `revision` is now in `path`."""
         self.path, self._saved_revision = path, revision
+        self.history.seal()
         self._notify(Topic.DOCUMENT)
 
     def mark_modified(self) -> None:
-        self._changed()
+        self._saved_revision = None
+        self._notify(Topic.DOCUMENT)
 
     def set_dark(self, dark: bool) -> None:
         if dark != self.dark:
             self.dark = dark
             self._notify(Topic.THEME)
 
-    # Curation
+    # Steps that can be undone. `action` follows "Undo" in the menu.
 
-    def curate(self, curation: Curation, action: str) -> None:
+    def set_input(self, dataset: Dataset, action: str) -> None:
+        """Go on with other input. Settings, corrections and styles stay, and follow renamed species."""
+        self._take(with_input(self.project(), dataset), action)
+
+    def set_settings(self, settings: Settings, action: str = "") -> None:
+        """Those that belong to this computer are no part of the project, so Undo leaves them alone."""
+        before = self.project()
+        changed = [name for name in OPTIONS if getattr(settings, name) != getattr(self.settings, name)]
+        if local := {name: getattr(settings, name) for name in changed if name in OF_THIS_COMPUTER}:
+            self.history.map(
+                lambda step: replace(
+                    step, project=replace(step.project, settings=replace(step.project.settings, **local))
+                )
+            )
+        if saved := [name for name in changed if name not in local]:
+            worded = (
+                f"change the setting “{OPTIONS[saved[0]].label}”" if len(saved) == 1 else "change settings"
+            )
+            typed = len(saved) == 1 and not action and OPTIONS[saved[0]].bounds
+            self.history.take(
+                replace(before, settings=settings), action or worded, merge=worded if typed else ""
+            )
+        if changed:
+            self.solve_now = False
+            self._announce(before)
+
+    def root_on(self, species: Iterable[str]) -> None:
+        """Put the root between `species` and the rest, or with none let the data place it again."""
+        in_use = set(self.species_in_use)
+        side = in_use.intersection(species)
+        outgroup = tuple(sorted(min(side, in_use - side, key=len)))
+        if outgroup != self.settings.outgroup:
+            who = listing(outgroup) if 0 < len(outgroup) < 3 else f"{len(outgroup)} species"
+            project = replace(self.project(), settings=replace(self.settings, outgroup=outgroup))
+            self._take(project, f"root on {who}" if outgroup else "infer the root", solves=True)
+
+    def curate(self, curation: Curation, action: str, solves: bool = True) -> None:
         if curation != self.curation:
-            self.corrections.push(CurationStep(curation, action))
-            self._changed(Topic.CURATION)
+            self._take(replace(self.project(), curation=curation), action, solves=solves)
+
+    def set_style(self, key: str, value: Any, action: str = "change the style", merge: str = "") -> None:
+        """None removes the key. Changes in a row with the same `merge` are one step."""
+        self.set_styles({key: value}, action, merge)
+
+    def set_styles(self, values: Mapping[str, Any], action: str, merge: str = "") -> None:
+        styles = {key: value for key, value in {**self.styles, **values}.items() if value is not None}
+        if styles != self.styles:
+            self._take(replace(self.project(), styles=styles), action, merge=merge)
 
     def undo(self) -> None:
-        if self.corrections.move(-1):
-            self._changed(Topic.CURATION)
+        self._move(-1, self.history.current)
 
     def redo(self) -> None:
-        if self.corrections.move(1):
-            self._changed(Topic.CURATION)
+        self._move(1, self.history.peek(1))
+
+    def _move(self, offset: int, step: Step | None) -> None:
+        before = self.project()
+        if step and self.history.move(offset):
+            self.history.seal()
+            self.solve_now = step.solves
+            self._announce(before)
+
+    def _take(self, project: Project, action: str, solves: bool = False, merge: str = "") -> None:
+        before, self.solve_now = self.project(), solves
+        self.history.take(project, action, solves=solves, merge=merge)
+        self._announce(before)
 
     # Selection
 
@@ -209,25 +282,26 @@ class AppState:
             self.places.push(selection)
             self._notify(Topic.SELECTION)
 
-    def _changed(self, *topics: Topic) -> None:
-        self.revision += 1
-        self._notify(*topics, Topic.DOCUMENT)
+    # Telling the subscribers
+
+    def _announce(self, before: Project, *topics: Topic) -> None:
+        """Tell of whatever differs from `before`."""
+        now = self.project()
+        if now.result is not before.result:
+            self.earlier = before.result or self.earlier
+            self.places.map(carrying_over(before.result, now.result))
+            self.places.drop_repeats()
+            topics += (Topic.RESULT, Topic.RUN, Topic.SELECTION)
+        differs = {
+            Topic.DATASET: now.dataset is not before.dataset,
+            Topic.SETTINGS: now.settings != before.settings,
+            Topic.CURATION: now.curation != before.curation,
+            Topic.STYLES: now.styles is not before.styles,
+        }
+        self._notify(*dict.fromkeys([*topics, *filter(differs.get, differs), Topic.DOCUMENT]))
 
     def _notify(self, *topics: Topic) -> None:
         for topic in topics:
             self.changes[topic] += 1
         for callback in dict.fromkeys(c for topic in topics for c in self._subscribers[topic]):
             callback()
-
-
-def _carried_over(selection: Selection, old: Result | None, new: Result) -> Selection:
-    """The same page, and the family that now holds the selected genes or those of the selected family."""
-    if old is None or selection.family is None or len(old.genes) != len(new.genes):
-        return Selection(selection.page)
-    members = old.families.cotrees[selection.family].leaves().tolist()
-    families = new.family_of[[*selection.genes, *members]]
-    if not (families >= 0).any():
-        return Selection(selection.page)
-    family = int(families[families >= 0][0])
-    genes = tuple(gene for gene in selection.genes if new.family_of[gene] == family)
-    return Selection(selection.page, family=family, genes=genes)

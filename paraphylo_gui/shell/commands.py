@@ -45,7 +45,7 @@ class Commands:
     def update(self) -> None:
         for action, condition in self._conditions.items():
             action.setEnabled(bool(condition()))
-        trail = self.state.corrections
+        trail = self.state.history
         ahead, can_undo = trail.peek(1), trail.peek(-1) is not None
         self["undo"].setText(f"&Undo {menu_text(trail.current.action) if can_undo else ''}".strip())
         self["redo"].setText(f"&Redo {menu_text(ahead.action) if ahead else ''}".strip())
@@ -130,10 +130,10 @@ class Commands:
             "&Undo",
             state.undo,
             Keys.Undo,
-            lambda: state.corrections.peek(-1),
-            "Undo the last correction",
+            lambda: state.history.peek(-1),
+            "Undo the last change",
         )
-        add("redo", "&Redo", state.redo, Keys.Redo, lambda: state.corrections.peek(1), "Redo the correction")
+        add("redo", "&Redo", state.redo, Keys.Redo, lambda: state.history.peek(1), "Redo the change")
         menu.addSeparator()
         can_copy = lambda: window.pages.current.has_figure() and not window.exports.worker.busy  # noqa: E731
         add("copy figure", "&Copy figure", window.exports.copy_figure, "Ctrl+Shift+C", can_copy)

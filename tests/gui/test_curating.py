@@ -82,6 +82,7 @@ def test_a_species_is_unticked_on_the_data_page(unsolved, example_result):
     QTest.keyClick(table, Qt.Key.Key_Space)
     assert unsolved.state.curation.dropped_species == {example_result.genes.species[2]}
     assert unsolved.data.outcome.outdated.isVisible()
+    assert not unsolved.runs
 
 
 def test_corrections_of_a_reopened_project_can_be_taken_back(unsolved, example_result):

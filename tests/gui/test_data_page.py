@@ -196,7 +196,7 @@ def test_the_import_dialog_takes_a_species_map(window, tmp_path, answers):
 def test_every_setting_has_an_editor_that_changes_it(loaded):
     editors = loaded.data.settings.editors
     assert editors.keys() == OPTIONS.keys()
-    assert [name for name, editor in editors.items() if editor.isVisible()] == ["method", "bootstrap"]
+    assert [name for name, editor in editors.items() if editor.isVisible()] == ["method", "outgroup", "bootstrap"]
     editors["method"].setCurrentIndex(editors["method"].findData("published"))
     editors["weighted"].click()
     for name, text in {

@@ -2,14 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QLineEdit,
+    QListWidget,
+    QListWidgetItem,
+    QPushButton,
+    QSizePolicy,
+    QWidget,
+)
 
 from paraphylo.settings import OPTIONS, Settings
-from paraphylo_gui.widgets.basic import Banner
+from paraphylo_gui.widgets.basic import Banner, button, column, described, label, row, search_field
+from paraphylo_gui.widgets.text import menu_text
 
 Commit = Callable[[Any], None]
 
@@ -90,11 +102,70 @@ class TextEditor(QLineEdit):
         self._typing = False
 
 
-Editor = ChoiceEditor | SwitchEditor | TextEditor
+class SpeciesEditor(QPushButton):
+    """Names the chosen species, and opens a list to choose among `species`."""
+
+    def __init__(self, commit: Commit):
+        super().__init__(autoDefault=False)
+        self.species: Sequence[str] = ()
+        self._commit = commit
+        self._chosen: tuple[str, ...] = ()
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        self.setMinimumWidth(120)
+        self.clicked.connect(self._choose)
+
+    def show_value(self, value: Any) -> None:
+        self._chosen = value
+        text = value[0] if len(value) == 1 else f"{len(value)} species…" if value else "Choose…"
+        self.setText(menu_text(self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, 150)))
+
+    def _choose(self) -> None:
+        dialog = OutgroupDialog(self, self.species, self._chosen)
+        dialog.accepted.connect(lambda: self._commit(dialog.chosen()))
+        dialog.open()
+
+
+class OutgroupDialog(QDialog):
+    def __init__(self, parent: QWidget, species: Sequence[str], chosen: Sequence[str]):
+        super().__init__(parent)
+        self.setWindowTitle("Outgroup")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(440, 520)
+        self.search, self.list = search_field("Find species"), described(QListWidget(), "Species")
+        self._items = [QListWidgetItem(name, self.list) for name in species]
+        for item in self._items:
+            item.setCheckState(Qt.CheckState.Checked if item.text() in chosen else Qt.CheckState.Unchecked)
+        self.confirm = button("OK", self.accept, role="primary")
+        self.confirm.setDefault(True)
+        self.none = button("No outgroup", self._clear, "Let the duplications place the root.")
+        words = label("Tick the species that you know to lie outside all others. The root goes between them.")
+        buttons = row(self.none, None, button("Cancel", self.reject), self.confirm)
+        self.setLayout(column(words, self.search, self.list, buttons, margin=16))
+        self.search.textChanged.connect(self._filter)
+        self.list.itemChanged.connect(lambda: self.confirm.setEnabled(len(self.chosen()) < len(species)))
+
+    def chosen(self) -> tuple[str, ...]:
+        return tuple(
+            sorted(item.text() for item in self._items if item.checkState() == Qt.CheckState.Checked)
+        )
+
+    def _filter(self, text: str) -> None:
+        for item in self._items:
+            item.setHidden(text.casefold().replace("_", " ") not in item.text().casefold().replace("_", " "))
+
+    def _clear(self) -> None:
+        for item in self._items:
+            item.setCheckState(Qt.CheckState.Unchecked)
+        self.accept()
+
+
+Editor = ChoiceEditor | SwitchEditor | TextEditor | SpeciesEditor
 
 
 def make_editor(name: str, commit: Commit) -> Editor:
     option = OPTIONS[name]
+    if option.kind is tuple:
+        return SpeciesEditor(commit)
     if option.choices:
         return ChoiceEditor(name, commit)
     return SwitchEditor(name, commit) if option.kind is bool else TextEditor(name, commit)

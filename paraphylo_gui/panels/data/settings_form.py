@@ -14,7 +14,14 @@ from paraphylo.progress import Progress
 from paraphylo.settings import OPTIONS, Settings
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.model.state import AppState
-from paraphylo_gui.panels.data.editors import ChoiceEditor, Editor, SwitchEditor, TextEditor, make_editor
+from paraphylo_gui.panels.data.editors import (
+    ChoiceEditor,
+    Editor,
+    SpeciesEditor,
+    SwitchEditor,
+    TextEditor,
+    make_editor,
+)
 from paraphylo_gui.widgets.basic import (
     Fold,
     button,
@@ -59,7 +66,12 @@ class SettingsForm(QFrame):
         main = forms.pop(OPTIONS["method"].group)
         self.folds = {group: Fold(group, form) for group, form in forms.items()}
         self.folds[OPTIONS["cache_gb"].group].toggle.toggled.connect(lambda: self.measure_cache())
-        reset = button("Defaults", lambda: state.set_settings(Settings()), "Put every setting back.", "small")
+        reset = button(
+            "Defaults",
+            lambda: state.set_settings(Settings(), "reset the settings"),
+            "Put every setting back.",
+            "small",
+        )
         body = column(main, *self.folds.values(), None, spacing=4)
         body.setContentsMargins(0, 0, 4, 0)
         with_role(self, "card").setLayout(
@@ -70,6 +82,8 @@ class SettingsForm(QFrame):
         settings, dataset = self.state.settings, self.state.dataset
         for name, editor in self.editors.items():
             editor.show_value(getattr(settings, name))
+            if isinstance(editor, SpeciesEditor):
+                editor.species = self.state.species_in_use
         method = self.editors["method"]
         assert isinstance(method, ChoiceEditor)
         choices = method.model()
