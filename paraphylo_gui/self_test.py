@@ -6,6 +6,7 @@ import sys
 import tempfile
 import traceback
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, QTimer
@@ -21,6 +22,7 @@ from paraphylo_gui.panels.families.panel import FamiliesPanel
 from paraphylo_gui.panels.families.scenes import View
 from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.views.export_dialog import ExportDialog
+from paraphylo_gui.views.saving import save_species_tree, save_table
 from paraphylo_gui.workers import running_jobs
 
 
@@ -145,8 +147,8 @@ class Walk:
         exports = self.window.exports
         table = self.window.pages.panel(Page.FAMILIES).table()
         assert table
-        self._write("species_tree.nwk", exports.write_tree)
-        self._write("families.tsv", lambda path: exports.write_table(path, table))
+        self._write("species_tree.nwk", partial(save_species_tree, self.window, self.state))
+        self._write("families.tsv", partial(save_table, self.window, table))
         self._write("report.html", exports.write_report)
 
     def reopen(self) -> None:

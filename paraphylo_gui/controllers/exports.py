@@ -10,15 +10,15 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from paraphylo.files import DRAFTS_PREFIX, discard, write_text
+from paraphylo.files import remove_stale_drafts
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
 from paraphylo_gui.dialogs import files
-from paraphylo_gui.dialogs.files import TABLE_KINDS, TREE_KINDS
 from paraphylo_gui.dialogs.question import confirm_replacing
 from paraphylo_gui.model import tasks
-from paraphylo_gui.panels.base import Table
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.shell.pages import Pages
+from paraphylo_gui.views.saving import save_species_tree, save_table
 from paraphylo_gui.workers import Worker, in_own_process
 
 
@@ -48,26 +48,17 @@ class Exports(QObject):
             self.worker.start(lambda _: clipboard_forms(figure.scene), copy, isolated=False)
 
     def ask_table(self) -> None:
-        table = self.pages.current.table()
-        if table and (path := files.ask_save(self.owner, "Export the table", table.name, TABLE_KINDS)):
-            self.write_table(path, table)
-
-    def write_table(self, path: Path, table: Table) -> None:
-        from paraphylo.formats.text.tables import write_table
-
-        self._write(path, lambda _: write_table(path, *table.make()), isolated=False)
+        save_table(self.owner, self.pages.current.table())
 
     def ask_tree(self) -> None:
-        if path := files.ask_save(self.owner, "Export the species tree", "species_tree", TREE_KINDS):
-            self.write_tree(path)
+        save_species_tree(self.owner, self.state)
 
-    def write_tree(self, path: Path) -> None:
-        from paraphylo.output.trees import species_tree_text
+    def ask_families(self) -> None:
+        from paraphylo_gui.panels.families.panel import FamiliesPanel
 
-        result, kind = self._result(), TREE_KINDS[path.suffix.lower()].lower()
-        self._write(
-            path, lambda _: write_text(path, species_tree_text(result, kind).rstrip() + "\n"), isolated=False
-        )
+        self.state.show_page(Page.FAMILIES)
+        assert isinstance(self.pages.current, FamiliesPanel)
+        self.pages.current.export_batch()
 
     def ask_report(self) -> None:
         if path := files.ask_save(
@@ -98,9 +89,7 @@ class Exports(QObject):
 
 def _leaving_no_drafts(folder: Path, job: Callable[[Progress], None], progress: Progress) -> None:
     """Cancel kills the process that writes, which then cannot remove its hidden folder of drafts."""
-    others = set(folder.glob(f"{DRAFTS_PREFIX}*"))
     try:
         in_own_process(job, progress)
     finally:
-        for drafts in set(folder.glob(f"{DRAFTS_PREFIX}*")) - others:
-            discard(drafts)
+        remove_stale_drafts(folder)

@@ -39,13 +39,18 @@ class Witness:
 
 @dataclass(frozen=True)
 class Selection:
-    """`branch` is a node of the species tree; `witness` and `genes` lie in `family`."""
+    """`branch` is a node of the species tree; `witness` and `genes` lie in `family`.
+
+    If `subset_label` is set, the list of families shows only `subset`, and the label says what they are.
+    """
 
     page: Page = Page.DATA
     branch: int | None = None
     family: int | None = None
     witness: Witness | None = None
     genes: tuple[int, ...] = ()
+    subset: tuple[int, ...] = ()
+    subset_label: str = ""
 
 
 class Trail(Generic[T]):
@@ -105,6 +110,8 @@ def carrying_over(
 
     def carried(place: Selection) -> Selection:
         moved = Selection(place.page, None if place.branch is None else branch(place.branch))
+        if same_run:
+            moved = replace(moved, subset=place.subset, subset_label=place.subset_label)
         if place.family is None:
             return moved
         genes = numbered(place.genes)

@@ -112,7 +112,7 @@ class AppState:
     @property
     def unfinished(self) -> bool:
         """Whether the result has its tree, but not yet what follows from it."""
-        return self.result is not None and not getattr(self.result, "finished", True)
+        return self.result is not None and not self.result.finished
 
     @property
     def name(self) -> str:
@@ -256,7 +256,14 @@ class AppState:
 
     def select_family(self, family: int, witness: Witness | None = None, genes: tuple[int, ...] = ()) -> None:
         """Go to a family, with the node that gives some evidence or with some genes highlighted."""
-        self._go(replace(self.selection, page=Page.FAMILIES, family=family, witness=witness, genes=genes))
+        place = replace(self.selection, page=Page.FAMILIES, family=family, witness=witness, genes=genes)
+        self._go(place if family in place.subset else replace(place, subset=(), subset_label=""))
+
+    def show_families(self, families: Iterable[int], label: str) -> None:
+        """Go to the list of just these families, with the first one open. No `label` lists all again."""
+        subset = tuple(map(int, families)) if label else ()
+        place = replace(self.selection, page=Page.FAMILIES, subset=subset, subset_label=label)
+        self._go(replace(place, family=subset[0], witness=None, genes=()) if subset else place)
 
     def default_family(self, family: int) -> None:
         """Show a family where none was chosen, as part of the step that led to the page."""

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication
 
 from paraphylo.version import __version__
 from paraphylo_gui.dialogs.error import ErrorDialog, show_error
-from paraphylo_gui.display import explain_failed_start
+from paraphylo_gui.display import explain_failed_start, report_failed_start
 from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.widgets.icons import icon
 from paraphylo_gui.workers import stop_all
@@ -33,7 +33,7 @@ class Application(QApplication):
             messages.append(message)
             if kind == QtMsgType.QtFatalMsg:
                 # Qt would abort with a core dump as soon as this returns.
-                print(f"paraphylo-gui: {explain_failed_start(messages)}", file=sys.stderr, flush=True)
+                report_failed_start(explain_failed_start(messages))
                 os._exit(2)
 
         qInstallMessageHandler(while_starting)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QStatusTipEvent
 from PySide6.QtWidgets import QMainWindow
 
 from paraphylo_gui.controllers.analysis import Analysis
@@ -15,7 +15,6 @@ from paraphylo_gui.controllers.recovery import Recovery
 from paraphylo_gui.dialogs.error import copy_diagnostics
 from paraphylo_gui.dialogs.help import HelpWindow
 from paraphylo_gui.model.preferences import Preferences
-from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.data.panel import DataPanel
 from paraphylo_gui.shell.commands import Commands
@@ -103,13 +102,6 @@ class MainWindow(QMainWindow):
         if not self.pages.current.focus_search():
             self.find_gene()
 
-    def export_families(self) -> None:
-        from paraphylo_gui.panels.families.panel import FamiliesPanel
-
-        self.state.show_page(Page.FAMILIES)
-        assert isinstance(self.pages.current, FamiliesPanel)
-        self.pages.current.export_batch()
-
     def show_help(self, topic: str) -> HelpWindow:
         self._help = self._help or HelpWindow(self)
         self._help.show_topic(topic)
@@ -134,6 +126,14 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{name}[*] – ParaPhylo" if self.state.dataset else "ParaPhylo[*]")
         self.setWindowModified(self.state.unsaved)
         self.commands.update()
+
+    def event(self, event: QEvent) -> bool:
+        # Menus send empty tips as the pointer passes over them.
+        if isinstance(event, QStatusTipEvent):
+            if event.tip():
+                self.status.tell(event.tip())
+            return True
+        return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_paths(event):
