@@ -13,6 +13,7 @@ from shiboken6 import createdByPython
 from paraphylo.errors import OutputError
 from paraphylo.figures.scene.palette import resolve
 from paraphylo.figures.scene.scene import POINTS_PER_MM, Box, Scene
+from paraphylo.figures.scene.typeface import SLACK
 from paraphylo.figures.svg import to_svg
 from paraphylo.files import PathLike, atomic_path
 from paraphylo_gui.views.fonts import measured
@@ -37,8 +38,10 @@ def export_scene(
 ) -> None:
     """Write `scene` in the format that the suffix names. Without a width, 9 pt text comes out at 9 pt."""
     kind = Path(path).suffix.lower().lstrip(".")
+    scene = scene.for_width(width_mm)
     if kind == "svg":
-        data = to_svg(measured(scene), width_mm, dark, transparent).encode()
+        # An SVG only names its fonts, so its page leaves room for a wider one.
+        data = to_svg(measured(scene, SLACK), width_mm, dark, transparent).encode()
     elif kind == "pdf":
         data = _pdf(Drawing(scene), width_mm, dark, transparent)
     elif kind == "png":
@@ -88,7 +91,7 @@ def clipboard_forms(scene: Scene) -> tuple[QImage, str]:
     shrink = min(
         1, math.sqrt(_CLIPBOARD_PIXELS / (width * height)), 0.9 * MAX_SIDE_PIXELS / max(width, height)
     )
-    return render_image(drawing, None, 300 * shrink), to_svg(drawing.scene)
+    return render_image(drawing, None, 300 * shrink), to_svg(measured(scene, SLACK))
 
 
 def copy_forms(forms: tuple[QImage, str]) -> None:

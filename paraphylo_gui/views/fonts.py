@@ -8,7 +8,7 @@ from functools import lru_cache
 from PySide6.QtGui import QFont, QFontMetricsF
 
 from paraphylo.figures.scene.scene import Scene
-from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.scene.typeface import Italic, Typeface, runs
 
 EM = 100
 """Fonts are made at this pixel size and scaled, so that widths are the same at any zoom and in any file."""
@@ -18,17 +18,15 @@ EM = 100
 class QtTypeface(Typeface):
     """A typeface measured in the installed font, from any thread."""
 
-    @property
-    def slack(self) -> float:
-        return 1.0
+    slack: float = 1.0
 
-    def width(self, text: str, size: float, bold: bool = False, italic: bool = False) -> float:
-        return size * _advance(self.names, text, bold, italic)
+    def width(self, text: str, size: float, bold: bool = False, italic: Italic = False) -> float:
+        return size * sum(_advance(self.names, part, bold, slanted) for part, slanted in runs(text, italic))
 
 
-def measured(scene: Scene) -> Scene:
+def measured(scene: Scene, slack: float = 1.0) -> Scene:
     """`scene`, with its page found from the installed font."""
-    return replace(scene, typeface=QtTypeface(scene.typeface.family))
+    return replace(scene, typeface=QtTypeface(scene.typeface.family, slack))
 
 
 def make_font(names: tuple[str, ...], bold: bool, italic: bool) -> QFont:

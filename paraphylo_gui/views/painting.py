@@ -28,7 +28,7 @@ from paraphylo.figures.scene.shapes import (
     Texts,
     each,
 )
-from paraphylo.figures.scene.typeface import BASELINE
+from paraphylo.figures.scene.typeface import BASELINE, runs
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo_gui.views.fonts import EM, make_font, measured
 
@@ -117,7 +117,7 @@ class Drawing:
 
     def _paint_texts(self, painter: QPainter, batch: Texts, chosen: Ints, dark: bool) -> None:
         typeface, base, scale = self.scene.typeface, painter.worldTransform(), batch.size / EM
-        painter.setFont(make_font(typeface.names, batch.bold, batch.italic))
+        fonts = [make_font(typeface.names, batch.bold, italic) for italic in (False, True)]
         angles = each(batch.angle, len(batch.points))
         for (colour, anchor), group in _groups(chosen, batch.colour, batch.anchor):
             painter.setPen(_colour(colour, dark))
@@ -127,13 +127,16 @@ class Drawing:
                 painter.setWorldTransform(
                     QTransform(base).translate(x, y).rotate(angles[i]).scale(scale, scale)
                 )
-                painter.drawText(QPointF(left, BASELINE * EM), text)
+                for part, italic in runs(text, batch.italic):
+                    painter.setFont(fonts[italic])
+                    painter.drawText(QPointF(left, BASELINE * EM), part)
+                    left += typeface.width(part, EM, batch.bold, italic)
         painter.setWorldTransform(base)
 
     def _paint_grid(self, painter: QPainter, batch: Grid, dark: bool) -> None:
         on_paper = painter.paintEngine().type() == painter.paintEngine().Type.Pdf
-        if on_paper and (runs := batch.runs()) is not None:
-            _paint_runs(painter, batch, runs, dark)
+        if on_paper and (cells := batch.runs()) is not None:
+            _paint_runs(painter, batch, cells, dark)
             return
         if (batch, dark) not in self._images:
             pixels = np.ascontiguousarray(rgb_table(batch.colours, dark)[batch.cells])

@@ -29,6 +29,7 @@ from PySide6.QtGui import (
     QPainter,
     QPixmap,
     QPolygonF,
+    QResizeEvent,
 )
 from PySide6.QtWidgets import QHeaderView, QTableView
 
@@ -47,6 +48,8 @@ _DISPLAY, _TIP, _ALIGNMENT, _ICON = (
 )
 _TICK = Role.CheckStateRole
 _CELL_ROLES = frozenset({_DISPLAY, _TIP, _ALIGNMENT, _ICON, _TICK})
+_SHORT = 14
+"""Cells of up to so many letters, such as the name of a family, are shown whole like numbers."""
 _PLAIN = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _LEFT, _RIGHT = (
     side | Qt.AlignmentFlag.AlignVCenter for side in (Qt.AlignmentFlag.AlignLeft, Qt.AlignmentFlag.AlignRight)
@@ -55,7 +58,10 @@ _LEFT, _RIGHT = (
 
 @dataclass(frozen=True)
 class Column:
-    """`text` gives an item's cell, and `keys` what all items sort by. `letters` is the first width."""
+    """`text` gives an item's cell, and `keys` what all items sort by. `letters` is the first width.
+
+    A column grows to hold the numbers and short words in sight. Only longer text is ever cut short.
+    """
 
     title: str
     text: Callable[[int], str]
@@ -169,7 +175,7 @@ class ItemTable(QTableView):
         self.setTabKeyNavigation(False)
         self.table = ItemModel(self)
         self._unsorted: Ints = self.table.items
-        self._quiet = False
+        self._quiet = self._widening = False
         self.setModel(self.table)
         self.setAccessibleName(name)
         self.setIconSize(QSize(12, 12))
@@ -189,6 +195,9 @@ class ItemTable(QTableView):
         header.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         header.sortIndicatorChanged.connect(lambda: self.show_items(self._unsorted))
         self.selectionModel().selectionChanged.connect(self._selection_changed)
+        header.sectionResized.connect(lambda section: self._make_room([section]))
+        self.verticalScrollBar().valueChanged.connect(lambda: self._make_room())
+        self.table.dataChanged.connect(lambda: self._make_room())
 
     def fill(self, columns: Sequence[Column], items: ArrayLike) -> None:
         """Show other content. Widths and sorting stay if the columns have the same titles."""
@@ -201,12 +210,14 @@ class ItemTable(QTableView):
             self.setColumnWidth(section, width)
         if columns and not same:
             self.setColumnWidth(len(columns) - 1, widths[-1])
+        self._make_room()
 
     def show_items(self, items: ArrayLike) -> None:
         """Show these items, keeping the selection where it is among them."""
         selected = self.selected_items()
         self._reset(self.table.columns, np.asarray(items, int))
         self.select_items(selected)
+        self._make_room()
 
     def selected_items(self) -> list[int]:
         ranges = self.selectionModel().selection()
@@ -236,6 +247,35 @@ class ItemTable(QTableView):
             self._sort_by(max(0, self.currentIndex().column()))
         else:
             super().keyPressEvent(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._make_room()
+
+    def _make_room(self, sections: Iterable[int] | None = None) -> None:
+        """Widen the columns that would cut short a number in sight."""
+        columns, metrics, top = self.table.columns, self.fontMetrics(), max(self.rowAt(0), 0)
+        rows = max(self.viewport().height() // self.verticalHeader().defaultSectionSize() + 2, 40)
+        items = self.table.items[top : top + rows].tolist()
+        for section in range(len(columns)) if sections is None else sections:
+            if section >= len(columns) or self.isColumnHidden(section):
+                continue
+            column = columns[section]
+            if section == len(columns) - 1 and not column.numeric:
+                continue
+            texts = [column.padded(column.text(item)) for item in items]
+            whole = [at for at, text in enumerate(texts) if column.numeric or len(text) <= _SHORT]
+            if whole:
+                widest = max(whole, key=lambda at: metrics.horizontalAdvance(texts[at]))
+                needed = self.sizeHintForIndex(self.table.index(top + widest, section)).width() + 2
+                if self.columnWidth(section) < needed:
+                    self._widen(section, needed)
+
+    def _widen(self, section: int, width: int) -> None:
+        if not self._widening:
+            self._widening = True
+            self.setColumnWidth(section, width)
+            self._widening = False
 
     def _sort_by(self, section: int) -> None:
         header, order = self.horizontalHeader(), Qt.SortOrder

@@ -12,12 +12,15 @@ import numpy as np
 from paraphylo.figures.scene.palette import OUTLINES, resolve, rgb_table
 from paraphylo.figures.scene.scene import POINTS_PER_MM, Scene
 from paraphylo.figures.scene.shapes import DASHES, Batch, Grid, Lines, Markers, Polygons, Texts, boxes, each
-from paraphylo.figures.scene.typeface import BASELINE, FAMILIES, Typeface, printable
+from paraphylo.figures.scene.typeface import BASELINE, FAMILIES, Typeface, printable, runs
 from paraphylo.model.arrays import Floats, Ints
+
+_UPRIGHT = ' font-style="normal"'
 
 
 def to_svg(scene: Scene, width_mm: float | None = None, dark: bool = False, transparent: bool = False) -> str:
     """One ``<svg>`` element, valid as a file and inside HTML. By default a point of the scene is a point."""
+    scene = scene.for_width(width_mm)
     page = scene.page()
     width = width_mm or page.width / POINTS_PER_MM
     parts = [
@@ -44,8 +47,8 @@ def _group(batch: Batch, dark: bool) -> Iterator[str]:
         case Texts():
             yield from _texts(batch, dark)
         case Grid():
-            runs = batch.runs()
-            yield from _image(batch, dark) if runs is None else _cells(batch, runs, dark)
+            cells = batch.runs()
+            yield from _image(batch, dark) if cells is None else _cells(batch, cells, dark)
     yield "</g>"
 
 
@@ -77,15 +80,21 @@ def _filled(batch: Polygons | Markers, dark: bool) -> Iterator[str]:
 
 
 def _texts(batch: Texts, dark: bool) -> Iterator[str]:
-    face = ' font-weight="bold"' * batch.bold + ' font-style="italic"' * batch.italic
+    face = ' font-weight="bold"' * batch.bold + ' font-style="italic"' * bool(batch.italic)
     yield f'<g font-size="{_n(batch.size)}"{face}>'
     fields = (each(field, len(batch.points)) for field in (batch.colour, batch.anchor, batch.angle))
     for (x, y), text, colour, anchor, angle in zip(batch.points.tolist(), batch.texts, *fields, strict=True):
         turn = f' transform="rotate({_n(angle)} {_n(x)} {_n(y)})"' if angle else ""
         spaces = ' xml:space="preserve"' if "  " in f" {text} " else ""
+        parts = [(escape(part, quote=False), italic) for part, italic in runs(text, batch.italic)]
+        if len(parts) > 1:
+            content = "".join(p if italic else f"<tspan{_UPRIGHT}>{p}</tspan>" for p, italic in parts)
+            spaces = ' xml:space="preserve"'
+        else:
+            content, turn = parts[0][0], turn + _UPRIGHT * (bool(batch.italic) and not parts[0][1])
         yield (
             f'<text x="{_n(x)}" y="{_n(y + BASELINE * batch.size)}" text-anchor="{anchor}" '
-            f'fill="{_paint(colour, dark)}"{turn}{spaces}>{escape(text, quote=False)}</text>'
+            f'fill="{_paint(colour, dark)}"{turn}{spaces}>{content}</text>'
         )
 
 

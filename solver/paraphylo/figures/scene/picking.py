@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from paraphylo.figures.scene.scene import MARGIN, Box, Scene
+from paraphylo.figures.scene.scene import Box, Scene
 from paraphylo.figures.scene.shapes import Batch, Grid, Key, Lines, Markers, Polygons, Texts
 from paraphylo.model.arrays import Floats, Ints
 
@@ -21,7 +21,7 @@ class Index:
     def __init__(self, scene: Scene):
         self.scene = scene
         self.extents = [batch.extents(scene.typeface) for batch in scene.batches]
-        self.page = Box.around(self.extents, MARGIN)
+        self.page = scene.page_around(self.extents)
         self._corners: dict[Texts, Floats] = {}
 
     def within(self, batch: int, box: Box) -> Ints:

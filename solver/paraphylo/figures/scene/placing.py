@@ -13,12 +13,12 @@ Area = tuple[float, float, float, float]
 class Taken:
     """The areas in use, with `room` for so many more. Each claim is one array pass for each choice tried.
 
-    `crowded` says whether any claim found none of its choices free.
+    `crowded` counts the claims that found none of their choices free.
     """
 
     def __init__(self, areas: Sequence[Area], room: int):
-        self._areas = np.vstack([areas, np.zeros((room, 4))]).T.copy()
-        self._count, self.crowded = len(areas), False
+        self._areas = np.vstack([np.reshape(areas, (-1, 4)), np.zeros((room, 4))]).T.copy()
+        self._count, self.crowded = len(areas), 0
 
     def claim(self, choices: Sequence[Area]) -> int:
         """Take the first choice that is free, or else the one that covers least, and return its position."""
@@ -31,7 +31,7 @@ class Taken:
             if not covered[-1]:
                 break
         best = covered.index(min(covered))
-        self.crowded |= covered[best] > 0
+        self.crowded += covered[best] > 0
         self._areas[:, self._count] = choices[best]
         self._count += 1
         return best

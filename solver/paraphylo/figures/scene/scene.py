@@ -50,6 +50,9 @@ class Scene:
     texts), by position unless `steps` has the (left, right, up, down) neighbours of a key. `names` is the
     text that a search looks through for each key (by default the texts that have keys). A scene with a
     `message` stands in for a figure that cannot be drawn, and says why.
+
+    `at_width` lays the figure out again for a page so many points wide, where scaling it would make its text
+    too small or too large. The page holds `reserved` too.
     """
 
     title: str = ""
@@ -60,6 +63,8 @@ class Scene:
     steps: dict[Key, tuple[Key, Key, Key, Key]] = field(default_factory=dict)
     names: dict[Key, str] | None = None
     message: str = ""
+    at_width: Callable[[float], Scene] | None = None
+    reserved: Box | None = None
 
     def add(self, *batches: Batch) -> None:
         self.batches.extend(batch for batch in batches if len(batch.points))
@@ -74,7 +79,14 @@ class Scene:
         return Box.around([batch.extents(self.typeface) for batch in self.batches], margin)
 
     def page(self) -> Box:
-        return self.bounds(MARGIN)
+        return self.page_around([batch.extents(self.typeface) for batch in self.batches])
+
+    def page_around(self, extents: Sequence[Floats]) -> Box:
+        return Box.around([*extents, np.array([self.reserved])] if self.reserved else extents, MARGIN)
+
+    def for_width(self, width_mm: float | None) -> Scene:
+        """The scene to scale to that width: this one, unless it can be laid out again."""
+        return self.at_width(width_mm * POINTS_PER_MM) if self.at_width and width_mm else self
 
     def paragraph(
         self, text: str, left: float, top: float, width: float, size: float = 9.0, colour: str = "muted"

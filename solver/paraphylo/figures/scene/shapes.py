@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from paraphylo.figures.scene.typeface import Typeface, printable
+from paraphylo.figures.scene.typeface import SPECIES as SPECIES
+from paraphylo.figures.scene.typeface import Italic, Typeface, printable
 from paraphylo.model.arrays import Floats, Ints
 
 Key = Hashable
@@ -95,7 +96,7 @@ class Texts:
     anchor: str | Sequence[str] = "start"
     angle: float | Sequence[float] = 0.0
     bold: bool = False
-    italic: bool = False
+    italic: Italic = False
     keys: Sequence[Key] | None = None
 
     def __post_init__(self) -> None:

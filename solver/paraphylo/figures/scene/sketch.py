@@ -7,6 +7,7 @@ from typing import Any
 
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key, Lines, Markers, Polygons, Texts
+from paraphylo.figures.scene.typeface import Italic
 
 Point = tuple[float, float]
 
@@ -55,7 +56,7 @@ class Sketch:
         *,
         angle: float = 0.0,
         bold: bool = False,
-        italic: bool = False,
+        italic: Italic = False,
         key: Key = None,
     ) -> None:
         shared = {"size": size, "bold": bold, "italic": italic}

@@ -6,6 +6,16 @@ import re
 import unicodedata
 from dataclasses import dataclass
 from functools import cache
+from typing import Final, Literal
+
+from paraphylo.figures.scene.display_names import name_runs
+
+SPECIES: Final = "species"
+Italic = bool | Literal["species"]
+"""`SPECIES` sets a text as the name of a species: only its genus and epithets are in italics."""
+
+SLACK = 1.16
+"""How much wider text may come out where its font is missing. DejaVu Sans is about 14 % wider than Arial."""
 
 BASELINE = 0.35
 """How far the baseline lies below the middle of a line, in font sizes."""
@@ -30,18 +40,15 @@ class Typeface:
     """A font family. Widths are from the standard PostScript metrics; the window measures the real font."""
 
     family: str = "sans-serif"
+    slack: float = SLACK
+    """A page leaves room for text that is this many times as wide."""
 
     @property
     def names(self) -> tuple[str, ...]:
         """The fonts to try, best first."""
         return FAMILIES.get(self.family) or (self.family, *FAMILIES["sans-serif"])
 
-    @property
-    def slack(self) -> float:
-        """How much wider than `width` the text may come out where these fonts are missing."""
-        return 1.2
-
-    def width(self, text: str, size: float, bold: bool = False, italic: bool = False) -> float:
+    def width(self, text: str, size: float, bold: bool = False, italic: Italic = False) -> float:
         generic = self.family in _METRICS
         font = _METRICS[self.family if generic else "sans-serif"][bold]
         return size * sum(_advance(letter, font) for letter in text) * (1.0 if generic else 1.2)
@@ -55,6 +62,11 @@ class Typeface:
             else:
                 lines.append(word)
         return lines
+
+
+def runs(text: str, italic: Italic) -> tuple[tuple[str, bool], ...]:
+    """The stretches of `text`, each with whether it is in italics."""
+    return name_runs(text) if italic == SPECIES else ((text, bool(italic)),)
 
 
 def printable(text: str) -> str:
