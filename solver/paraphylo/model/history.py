@@ -41,13 +41,34 @@ class TransferCandidate:
 
 
 @dataclass(frozen=True, eq=False)
+class Ancestry:
+    """Every gene that a species or an ancestor had, parents first. The arrays have one entry for each.
+
+    It lived at the node `place` of `species_tree`, and came from the gene `parent` at the node above, or has
+    -1 where its orthogroup arose. `gene` is its number at a leaf, and -1 in an ancestor. `group` is its
+    orthogroup at the root; those are numbered from the largest, and include the genes that stand alone.
+    """
+
+    species_tree: Tree
+    place: Ints
+    parent: Ints
+    gene: Ints
+    group: Ints
+
+
+@dataclass(frozen=True, eq=False)
 class History:
     """Duplications and losses on the branch above each species node, and candidates, likeliest first.
 
-    `confirmed` counts the duplications of which some species still has both copies.
+    `confirmed` counts the duplications of which some species still has both copies. `genes` is the number at
+    each node: that of its parent, plus `gains` and `duplications`, less `losses`. Projects of format
+    version 1 lack the last three fields.
     """
 
     duplications: Ints
     losses: Ints
     transfers: tuple[TransferCandidate, ...]
     confirmed: Ints
+    gains: Ints | None = None
+    genes: Ints | None = None
+    ancestry: Ancestry | None = None
