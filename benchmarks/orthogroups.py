@@ -2,19 +2,18 @@
 
 import csv
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.harness import DATA, write_csv
-from benchmarks.paper import FIRST_SEED, Row, Trial, summary
-from paraphylo import Settings, analyse, load
+from benchmarks.harness import DATA
+from benchmarks.paper import Row
+from paraphylo import Settings
 from paraphylo.forests import parents, pruned, sum_down
 from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.relation import Genes
-from paraphylo.model.result import Result
 from paraphylo.model.tree import Event, NamedTree, Tree
 from paraphylo.simulation.simulate import Scenario, simulate
 from paraphylo.trees.yule import yule_tree

@@ -12,25 +12,28 @@ from paraphylo.history.joining import join_parts
 from paraphylo.methods.events import with_events
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.history import Ancestry
-from paraphylo.model.result import Result
+from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.progress import Progress
 
 
-def trace_ancestry(result: Result, species_tree: Tree, progress: Progress) -> Ancestry:
+def trace_ancestry(
+    result: Inference, refined: Forest | None, species_tree: Tree, progress: Progress
+) -> Ancestry:
     """Reconcile all genes of the tree's species with it, but for those that the user left out."""
     genes, index = result.genes, species_index(species_tree)
-    progress.stage("Finding the orthogroups")
     wanted = ~resolve(result.curation, genes).dropped & np.isin(genes.species_of, species_tree.leaves())
-    trees = _with_only(_best_trees(result), wanted)
+    trees = _with_only(_best_trees(result, refined), wanted)
     hits = result.dataset.hits
-    if hits is not None and result.dataset.gene_trees is None:
-        # Nothing in a tree dates the duplications above its first speciation, but the scores do.
+    if result.dataset.gene_trees is None:
+        # Nothing in such a tree dates the duplications above its first speciation. Scores may.
         trees = orthologous_groups(trees)[0]
     wanted[trees.label[trees.label >= 0]] = False
     trees = joined([trees, _single_genes(np.flatnonzero(wanted))])
     if hits is not None and len(trees):
-        parts = copies_in_ancestor(trees, genes.species_of, index.sides(species_tree.root, len(genes.species)))
+        parts = copies_in_ancestor(
+            trees, genes.species_of, index.sides(species_tree.root, len(genes.species))
+        )
         trees = join_parts(parts, genes, hits, index, progress)
     return ancestry_of_trees(trees, genes.species_of, index, progress)
 
@@ -68,20 +71,22 @@ def ancestry_of_trees(trees: Forest, species_of: Ints, index: SpeciesIndex, prog
         gene = np.full(len(some), -1) if index.children[node] else some
         levels.append((np.full(len(some), node), latest[some], gene, group_of[some]))
         leaf = trees.label >= 0
-        latest[trees.label[leaf]] = np.where(arisen, total + np.cumsum(arisen) - 1, -1)[trees.tree_of_node[leaf]]
+        latest[trees.label[leaf]] = np.where(arisen, total + np.cumsum(arisen) - 1, -1)[
+            trees.tree_of_node[leaf]
+        ]
         total += len(some)
     columns = (np.concatenate(column).astype(np.int32) for column in zip(*levels, strict=True))
     return Ancestry(species_tree, *columns)
 
 
-def _best_trees(result: Result) -> Forest:
+def _best_trees(result: Inference, refined: Forest | None) -> Forest:
     """The user's gene trees, which also tell what is homologous; otherwise the corrected cotrees."""
-    dataset = result.dataset
-    if dataset.gene_trees is not None and result.method == "combined" and not result.curation.forced:
-        return with_events(dataset.gene_trees, dataset.genes.species_of)
-    if result.refined is not None:
-        return result.refined
-    return orthologous_groups(result.families.cotrees)[0]
+    dataset, rooted = result.dataset, result.evidence.gene_trees
+    if dataset.gene_trees is not None:
+        return with_events(dataset.gene_trees, dataset.genes.species_of) if rooted is None else rooted
+    if refined is not None:
+        return refined
+    return result.families.cotrees if rooted is None else rooted
 
 
 def _with_only(trees: Forest, wanted: Bools) -> Forest:

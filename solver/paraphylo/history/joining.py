@@ -77,11 +77,16 @@ def join_parts(parts: Forest, genes: Genes, hits: Hits, index: SpeciesIndex, pro
         return parts
     gene, other = gene[upward], other[upward]
     # A distance of 1 is then that across the root, for a gene that changes at the usual rate.
-    distance = 2 * distance[upward] / (clock.depth[genes.species_of[gene]] + clock.depth[genes.species_of[other]])
+    distance = (
+        2 * distance[upward] / (clock.depth[genes.species_of[gene]] + clock.depth[genes.species_of[other]])
+    )
     links, link = np.unique(part_of[gene] * len(parts) + part_of[other], return_inverse=True)
     mean = np.bincount(link, distance) / np.bincount(link)
     nearest = _least_of_each(links // len(parts), mean)
-    (guest, host), anchor = np.divmod(links[nearest], len(parts)), other[_least_of_each(link, distance)][nearest]
+    (guest, host), anchor = (
+        np.divmod(links[nearest], len(parts)),
+        other[_least_of_each(link, distance)][nearest],
+    )
     young = np.flatnonzero(_are_young(mean[nearest], guest, host, present[guest] & present[host], clock))
     young = young[np.argsort(-standing[guest[young]])]
     return _grafted(parts, guest[young], anchor[young], genes, index)
@@ -131,7 +136,9 @@ def _set_clock(
         slope = float(np.clip(np.cov(near[both], far[both], bias=True)[0, 1] / near[both].var(), 0, 1))
         rest = far[both] - slope * near[both]
         shift, error = float(rest.mean()), float(np.clip(rest.std(), _LEAST_ERROR, _MOST_ERROR))
-    return _Clock(usual, depth, np.exp(np.where(has_far, far, shift + slope * near)), has_near | has_far, error)
+    return _Clock(
+        usual, depth, np.exp(np.where(has_far, far, shift + slope * near)), has_near | has_far, error
+    )
 
 
 def _nearest_hits(

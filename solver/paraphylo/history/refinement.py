@@ -26,7 +26,7 @@ from paraphylo.history.embedding import (
 )
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Bools, Ints
-from paraphylo.model.result import Result
+from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.progress import Progress
 from paraphylo.trees.leaf_pairs import meetings
@@ -55,7 +55,7 @@ class _Problem:
     gene_trees: list[Tree]
 
 
-def refine_cotrees(result: Result, workers: Workers, progress: Progress) -> Forest:
+def refine_cotrees(result: Inference, workers: Workers, progress: Progress) -> Forest:
     """One corrected cotree for each family. The pairs that the user forced or forbade stay as they are."""
     assert result.fit is not None
     cotrees, table = list(result.families.cotrees), result.table
@@ -87,7 +87,7 @@ def event_price(error_rate: float) -> int:
     return max(1, round(EDIT * _EVENT_LOG_ODDS / log(1 / min(error_rate, _MAX_ERROR_RATE) - 1)))
 
 
-def _open_to_change(result: Result) -> Bools:
+def _open_to_change(result: Inference) -> Bools:
     """All but the families that were given as one clique, which no history explains better."""
     table, cotrees = result.table, result.families.cotrees
     has_paralogs = np.bincount(cotrees.tree_of_node, cotrees.event == DUPLICATION, len(cotrees)) > 0
@@ -101,7 +101,7 @@ def _runs(families: Ints, work: Ints, limit: int) -> list[Ints]:
 class _Problems:
     """Cuts the problem of each family out of a result."""
 
-    def __init__(self, result: Result):
+    def __init__(self, result: Inference):
         self._result = result
         curated, family_of = resolve(result.curation, result.genes), result.family_of
         self._overrides: list[tuple[Ints, Ints, int]] = []

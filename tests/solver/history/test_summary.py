@@ -1,4 +1,3 @@
-from collections import Counter
 from dataclasses import replace
 from math import isnan
 
@@ -9,7 +8,7 @@ from paraphylo.history.conflict import Conflict
 from paraphylo.history.embedding import species_index
 from paraphylo.history.firmness import FIRM, firm_part
 from paraphylo.history.reconciliation import reconcile
-from paraphylo.history.summary import trace_history, trace_trees
+from paraphylo.history.summary import find_transfers, trace_history
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.curation import Curation
 from paraphylo.model.tree import Forest, Tree
@@ -26,29 +25,6 @@ from tests.solver.history.test_reconciliation import GENES, LADDER
 def transferred():
     truth = simulate(Scenario(species=8, families=200, transfer=0.06, scores=True))
     return truth, fitted(truth.dataset, "combined")
-
-
-def test_duplications_are_confirmed_by_a_species_with_both_copies():
-    species = build(LADDER, GENES.species)
-    trees = [(S, (D, "a1", "b1"), "c1"), (S, (D, (S, "a1", "b1"), (S, "a2", "b2"), "b3"), "c1")]
-    forest = Forest.from_trees(build(tree, GENES.ids) for tree in trees)
-    found = trace_trees(species, GENES.species_of, True, (forest, np.arange(2)))
-    node = species.clusters()[frozenset([0, 1])]
-    assert found.duplications[node] == found.duplications.sum() == 3
-    assert found.confirmed[node] == found.confirmed.sum() == 2
-    assert found.losses.sum() == 3 and not found.transfers
-
-
-def test_the_counts_are_the_sums_of_the_reconciliations(transferred):
-    result = transferred[1]
-    duplications, losses = Counter(), Counter()
-    for tree in result.evidence.trees:
-        found = reconcile(tree, result.genes, result.fit.tree, cotree=False)
-        losses.update(found.losses[:, 1].tolist())
-        for node in np.flatnonzero(found.tree.event == D):
-            duplications[int(found.place[node])] += len(found.tree.children[node]) - 1
-    assert Counter(dict(enumerate(result.history.duplications.tolist()))) == duplications
-    assert Counter(dict(enumerate(result.history.losses.tolist()))) == losses
 
 
 def test_without_its_listed_genes_no_family_conflicts(transferred):
@@ -88,8 +64,8 @@ def test_strength_is_the_share_of_the_height_that_the_conflicting_branch_has():
 def test_only_a_firm_branch_makes_a_conflict(stem, left_out):
     species, tree = build(LADDER, GENES.species), build((S, (S, "a1", "c1"), "b1"), GENES.ids)
     tree = replace(tree, length=np.float32([1, 1, stem, 1, np.nan]))
-    found = trace_trees(species, GENES.species_of, False, (Forest.from_trees([tree]), np.arange(1)))
-    assert len(found.transfers) == len(reconcile(tree, GENES, species, cotree=False).left_out) == left_out
+    found = find_transfers(species, GENES.species_of, False, (Forest.from_trees([tree]), np.arange(1)))
+    assert len(found) == len(reconcile(tree, GENES, species, cotree=False).left_out) == left_out
 
 
 def test_the_firm_part_keeps_firm_branches_and_the_event_of_each_pair(transferred):
