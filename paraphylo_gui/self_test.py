@@ -15,7 +15,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 from paraphylo.errors import ParaPhyloError
 from paraphylo.files import example_path, writing_to
 from paraphylo_gui.dialogs.error import ErrorDialog
-from paraphylo_gui.dialogs.help import TOPICS
+from paraphylo_gui.dialogs.help import TOPICS, show_help
 from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.families.panel import FamiliesPanel
@@ -161,7 +161,7 @@ class Walk:
 
     def show_help(self) -> None:
         for topic in TOPICS:
-            help_window = self.window.show_help(topic)
+            help_window = show_help(self.window, topic)
             expect(help_window.page.toPlainText(), f"The help has no {topic}.")
             help_window.close()
 

@@ -13,6 +13,7 @@ from paraphylo.model.curation import Curation
 from paraphylo.model.families import family_name
 from paraphylo.model.relation import GeneName
 from paraphylo.words import counted
+from paraphylo_gui.dialogs.outgroup import OutgroupDialog
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.shell.finder import GeneFinder
@@ -36,6 +37,12 @@ def use_species(state: AppState, species: str, used: bool, solves: bool = False)
     dropped = state.curation.dropped_species
     curation = replace(state.curation, dropped_species=dropped - {species} if used else dropped | {species})
     state.curate(curation, f"{'put back' if used else 'leave out'} {species}", solves)
+
+
+def choose_outgroup(parent: QWidget, state: AppState) -> None:
+    dialog = OutgroupDialog(parent, state.species_in_use, state.settings.outgroup)
+    dialog.accepted.connect(lambda: state.root_on(dialog.chosen()))
+    dialog.open()
 
 
 def fill_curation_menu(menu: QMenu, state: AppState) -> None:

@@ -7,28 +7,33 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
+from paraphylo.errors import InputError
 from paraphylo.files import example_path
 from paraphylo.model.dataset import Dataset, ImportOptions
 from paraphylo.progress import Progress
-from paraphylo.project import Project, save_project
+from paraphylo.project import Project, is_project, open_project, save_project
+from paraphylo.words import counted
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.error import show_error
-from paraphylo_gui.dialogs.question import ask
+from paraphylo_gui.dialogs.question import Button, ask
 from paraphylo_gui.model import tasks
 from paraphylo_gui.model.preferences import on_this_computer, remember_recent
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.shell.pages import import_panels
+from paraphylo_gui.views.saving import tell
 from paraphylo_gui.workers import Worker, in_own_process
 
-Button = QMessageBox.StandardButton
+Reading = Callable[[list[Path], ImportOptions], None]
 
 
 class Documents(QObject):
     replacing = Signal()
     """What is open is about to be replaced, so any work on it must stop."""
     saved = Signal(Path)
+    tree_arrived = Signal(Path)
+    traits_arrived = Signal(Path)
 
     def __init__(self, owner: QWidget, state: AppState):
         super().__init__(owner)
@@ -37,7 +42,7 @@ class Documents(QObject):
         self._after_saving: Callable[[], object] | None = None
 
     def choose_files(self) -> None:
-        self.open(files.ask_open_many(self.owner, "Open proteomes, orthology files or a project"))
+        self.receive(files.ask_open_many(self.owner, "Open proteomes, orthology files or a project"), False)
 
     def choose_folder(self) -> None:
         if folder := files.ask_folder(self.owner, "Open a folder of proteomes or of orthology files"):
@@ -50,22 +55,47 @@ class Documents(QObject):
         if paths:
             self.once_safe(partial(self._open, [path.absolute() for path in paths], options))
 
+    def receive(self, paths: Sequence[Path], may_add: bool = True) -> None:
+        """Files that were dropped or opened. A species tree and a table of traits join the open project."""
+        dataset = self.state.dataset
+        if not (paths and dataset):
+            self.open(paths)
+            return
+
+        def route(kind: str) -> None:
+            if kind == "SPECIES_TREE":
+                self.tree_arrived.emit(paths[0])
+            elif kind == "TRAITS":
+                self.traits_arrived.emit(paths[0])
+            elif kind == "INPUT" and may_add:
+                self._add_or_open(paths)
+            else:
+                self.open(paths)
+
+        self.reader.start(partial(tasks.kind_of, paths, dataset.genes.species), route, isolated=False)
+
+    def choose_more(self) -> None:
+        self.add(files.ask_open_many(self.owner, "Add genomes or orthology files"))
+
+    def add(self, paths: Sequence[Path]) -> None:
+        """Read the project's files again together with `paths`."""
+        if paths and (dataset := self.state.dataset):
+            together = [*dict.fromkeys([*map(Path, dataset.paths), *(path.absolute() for path in paths)])]
+            what = paths[0].name if len(paths) == 1 else counted(len(paths), "file")
+            self._read_again(f"add {what}", together, dataset.options)
+
     def import_with_options(self) -> None:
         if paths := files.ask_open_many(self.owner, "Import proteomes or orthology files"):
             self._offer_options(paths, ImportOptions(), self.open)
 
     def change_import(self) -> None:
         """Read the same files again, with other options. Corrections and figure styles carry over."""
-
-        def read_again(paths: list[Path], options: ImportOptions) -> None:
-            self.read(paths, options, show_again)
-
-        def show_again(dataset: Project | Dataset) -> None:
-            assert isinstance(dataset, Dataset)
-            self.state.set_input(dataset, "change the import options")
-
         if dataset := self.state.dataset:
-            self._offer_options([Path(path) for path in dataset.paths], dataset.options, read_again)
+            paths, then = (
+                list(map(Path, dataset.paths)),
+                partial(self._read_again, "change the import options"),
+            )
+            self._offer_options(paths, dataset.options, then)
 
     def close(self) -> None:
         self.once_safe(partial(self.show, None))
@@ -132,11 +162,15 @@ class Documents(QObject):
         failed: Callable[[Exception], object] | None = None,
     ) -> None:
         def job(progress: Progress) -> Project | Dataset:
-            opened = in_own_process(partial(tasks.read, paths, options), progress)
-            if isinstance(opened, Project):
-                # It opens on its tree.
-                import_panels(progress)
-            return opened
+            project = next(filter(is_project, paths), None)
+            if project is None:
+                return in_own_process(partial(tasks.read, paths, options), progress)
+            if len(paths) > 1:
+                cause = "A project cannot be combined with other files."
+                raise InputError(cause, "Open it alone, then use Add files.", str(project))
+            # It opens on its tree. Read in another process, it would be in memory four times at once.
+            import_panels(progress)
+            return open_project(project, progress)
 
         self.reader.start(job, done, failed, isolated=False)
 
@@ -146,19 +180,53 @@ class Documents(QObject):
             if len(paths) == 1 and paths[0] != example_path():
                 remember_recent(paths[0])
 
-        def failed(error: Exception) -> None:
-            from paraphylo.formats.species.ids import UnknownSpecies
+        self.read(paths, options, done, partial(self._explain, paths, options, self._open))
 
-            if isinstance(error, UnknownSpecies):
-                self._offer_options(paths, options or ImportOptions(), self._open)
-            else:
-                show_error(self.owner, error)
+    def _add_or_open(self, paths: Sequence[Path]) -> None:
+        what = paths[0].name if len(paths) == 1 else f"these {len(paths):,} files"
+        answer = ask(
+            self.owner,
+            f"Add {what} to {self.state.name}, or start anew?",
+            "Adding keeps your corrections and figure styles, and can be undone.",
+            {Button.Yes: "Add", Button.No: "Start anew", Button.Cancel: "Cancel"},
+        )
+        if answer == Button.Yes:
+            self.add(paths)
+        elif answer == Button.No:
+            self.open(paths)
 
-        self.read(paths, options, done, failed)
+    def _read_again(self, action: str, paths: list[Path], options: ImportOptions) -> None:
+        before, opening = self.state.project().dataset, self.state.openings
 
-    def _offer_options(
-        self, paths: list[Path], options: ImportOptions, then: Callable[[list[Path], ImportOptions], None]
+        def done(dataset: Project | Dataset) -> None:
+            if isinstance(dataset, Dataset) and opening == self.state.openings:
+                self.state.set_input(dataset, action)
+                more = len(dataset.genes.species) - len(before.genes.species)
+                added = f"{more:,} species added." if more > 0 else "No species was added."
+                tell(self.owner, f"{added if len(paths) > len(before.paths) else ''} Press Run.".strip())
+
+        if moved := next((path for path in before.paths if not Path(path).exists()), None):
+            cause = "The project's input has to be read again, and this part of it is no longer there."
+            show_error(self.owner, InputError(cause, "Put it back, or open all the files anew.", moved))
+        else:
+            self.read(
+                paths,
+                options,
+                done,
+                partial(self._explain, paths, options, partial(self._read_again, action)),
+            )
+
+    def _explain(
+        self, paths: list[Path], options: ImportOptions | None, retry: Reading, error: Exception
     ) -> None:
+        from paraphylo.formats.species.ids import UnknownSpecies
+
+        if isinstance(error, UnknownSpecies):
+            self._offer_options(paths, options or ImportOptions(), retry)
+        else:
+            show_error(self.owner, error)
+
+    def _offer_options(self, paths: list[Path], options: ImportOptions, then: Reading) -> None:
         from paraphylo_gui.dialogs.importing import ImportDialog
 
         dialog = ImportDialog(self.owner, paths, options)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
@@ -36,6 +36,15 @@ class Exports(QObject):
 
         if figure := self.pages.current.figure():
             open_export_dialog(self.owner, figure.scene, figure.name).exported.connect(self.written)
+
+    def ask_figure_once_drawn(self, page: Page = Page.TREE) -> None:
+        """Unless the user has left `page` by then."""
+        if self.state.selection.page is not page:
+            return
+        if self.pages.current.has_figure():
+            self.ask_figure()
+        else:
+            QTimer.singleShot(50, self, partial(self.ask_figure_once_drawn, page))
 
     def copy_figure(self) -> None:
         from paraphylo_gui.views.figure_files import clipboard_forms, copy_forms

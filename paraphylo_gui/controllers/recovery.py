@@ -5,19 +5,21 @@ from __future__ import annotations
 import logging
 import uuid
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from paraphylo.errors import InputError
 from paraphylo.files import write_text, writing_to
 from paraphylo.model.dataset import Dataset
 from paraphylo.progress import Progress
-from paraphylo.project import Project, save_project
+from paraphylo.project import Project, open_project, save_project
 from paraphylo_gui.controllers.documents import Documents
 from paraphylo_gui.model.preferences import state_folder
-from paraphylo_gui.model.state import Topic
+from paraphylo_gui.model.state import NO_INPUT, Topic
 from paraphylo_gui.widgets.basic import Banner, button
 from paraphylo_gui.workers import Worker
 
@@ -26,11 +28,16 @@ QUIET_MILLISECONDS = 2000
 
 
 class Slot:
-    """One window's copy, with a note of the project's own path, and a lock that dies with the window."""
+    """One window's copy, with a note of the project's own path, and a lock that dies with the window.
+
+    The input and the result are large and seldom change, so later edits go into a small project beside it.
+    """
 
     def __init__(self, stem: str):
         self.copy = state_folder() / "recovery" / f"{stem}.paraphylo"
         self.note = self.copy.with_suffix(".txt")
+        self.edits = self.copy.with_suffix(".edits")
+        self._written: Project | None = None
         self.lock = QLockFile(str(self.copy.with_suffix(".lock")))
         self.lock.setStaleLockTime(0)
 
@@ -42,7 +49,18 @@ class Slot:
     def write(self, project: Project, origin: Path | None, progress: Progress) -> None:
         with writing_to(self.copy):
             write_text(self.note, str(origin or ""))
-            save_project(self.copy, project, progress)
+            save_project(self.edits, replace(project, dataset=NO_INPUT, result=None))
+            old = self._written
+            if not (old and old.dataset is project.dataset and old.result is project.result):
+                save_project(self.copy, project, progress)
+                progress.check()
+                self._written = project
+
+    def with_edits(self, project: Project) -> Project:
+        try:
+            return replace(open_project(self.edits), dataset=project.dataset, result=project.result)
+        except InputError:
+            return project
 
     def origin(self) -> Path | None:
         try:
@@ -52,7 +70,8 @@ class Slot:
         return Path(name) if name else None
 
     def empty(self) -> None:
-        for path in (self.copy, self.note):
+        self._written = None
+        for path in (self.copy, self.note, self.edits):
             with suppress(OSError):
                 path.unlink()
         self.lock.unlock()
@@ -115,7 +134,8 @@ class Recovery(QObject):
             self._offered.lock.unlock()
 
     def _adopt(self, slot: Slot, project: Project | Dataset) -> None:
-        self.documents.show(project, slot.origin())
+        assert isinstance(project, Project)
+        self.documents.show(slot.with_edits(project), slot.origin())
         self.slot = slot
         self.state.mark_modified()
         self.offer()

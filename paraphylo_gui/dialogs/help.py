@@ -107,3 +107,10 @@ def _typeset(block: QTextBlock) -> None:
         size.setProperty(QTextFormat.Property.FontSizeAdjustment, 3 - level)
         cursor.movePosition(QTextCursor.MoveOperation.EndOfBlock, QTextCursor.MoveMode.KeepAnchor)
         cursor.mergeCharFormat(size)
+
+
+def show_help(owner: QWidget, topic: str) -> HelpWindow:
+    """`owner` has one help window, which is made at the first call."""
+    window = owner.findChild(HelpWindow) or HelpWindow(owner)
+    window.show_topic(topic)
+    return window

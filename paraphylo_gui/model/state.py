@@ -20,7 +20,7 @@ from paraphylo_gui.model.history import History, Step, is_answer
 from paraphylo_gui.model.renaming import with_input
 from paraphylo_gui.model.selection import Page, Selection, Trail, Witness, carrying_over
 
-_NO_INPUT = Dataset(Genes.from_names([]))
+NO_INPUT = Dataset(Genes.from_names([]))
 
 
 class Topic(Enum):
@@ -49,7 +49,7 @@ class AppState:
     """
 
     def __init__(self) -> None:
-        self.history = History(Step(Project(_NO_INPUT)))
+        self.history = History(Step(Project(NO_INPUT)))
         self.places = Trail(Selection())
         self.earlier: Result | None = None
         self.path: Path | None = None
@@ -71,7 +71,7 @@ class AppState:
 
     @property
     def dataset(self) -> Dataset | None:
-        return None if self.project().dataset is _NO_INPUT else self.project().dataset
+        return None if self.project().dataset is NO_INPUT else self.project().dataset
 
     @property
     def settings(self) -> Settings:
@@ -135,7 +135,7 @@ class AppState:
     ) -> None:
         """Start afresh from newly read input or from a project file."""
         settings = settings or replace(self.settings, outgroup=())
-        project = Project(dataset or _NO_INPUT, settings, curation or Curation(), result, dict(styles or {}))
+        project = Project(dataset or NO_INPUT, settings, curation or Curation(), result, dict(styles or {}))
         self.history = History(Step(project))
         self.places = Trail(Selection(Page.TREE if result and result.fit else Page.DATA))
         self.earlier, self.path, self.solve_now = None, path, False
@@ -212,7 +212,9 @@ class AppState:
 
     def curate(self, curation: Curation, action: str, solves: bool = True) -> None:
         if curation != self.curation:
-            self._take(replace(self.project(), curation=curation), action, solves=solves)
+            outgroup = tuple(s for s in self.settings.outgroup if s not in curation.dropped_species)
+            settings = replace(self.settings, outgroup=outgroup)
+            self._take(replace(self.project(), curation=curation, settings=settings), action, solves=solves)
 
     def set_style(self, key: str, value: Any, action: str = "change the style", merge: str = "") -> None:
         """None removes the key. Changes in a row with the same `merge` are one step."""

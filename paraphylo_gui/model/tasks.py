@@ -3,32 +3,32 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from paraphylo.errors import InputError
 from paraphylo.files import write_text
 from paraphylo.model.curation import Curation
 from paraphylo.model.dataset import Dataset, ImportOptions
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
-from paraphylo.project import Project, is_project, open_project
 from paraphylo.settings import Settings
 
 if TYPE_CHECKING:
     from paraphylo.formats.preview import Preview
 
 
-def read(paths: Sequence[Path], options: ImportOptions | None, progress: Progress) -> Project | Dataset:
-    """One project file, or any input."""
-    if project := next(filter(is_project, paths), None):
-        if len(paths) > 1:
-            raise InputError("A project cannot be combined with other files.", "Open it alone.", str(project))
-        return open_project(project, progress)
-
+def read(paths: Sequence[Path], options: ImportOptions | None, progress: Progress) -> Dataset:
     from paraphylo.formats.load import load
 
     return load(paths, options, progress)
+
+
+def kind_of(paths: Sequence[Path], species: Sequence[str], _: Progress) -> str:
+    """The name of a `Dropped`. The readers are slow to import, so the window's thread leaves them alone."""
+    from paraphylo.formats.dropped import what_is_dropped
+
+    return what_is_dropped(paths, species).name
 
 
 def preview(paths: Sequence[Path], options: ImportOptions, progress: Progress) -> Preview:
@@ -52,16 +52,24 @@ def run(
     progress.stage("Starting the analysis")
     from paraphylo.pipeline import analyse
 
-    return analyse(dataset, settings, curation=curation, previous=previous, progress=progress)
+    return analyse(dataset, settings, curation=curation, previous=previous, progress=progress, finish=False)
+
+
+def finish(result: Result, settings: Settings, progress: Progress) -> Result:
+    """`settings` are the result's own, with where to compute."""
+    from paraphylo import pipeline
+
+    return result if result.finished else pipeline.finish(replace(result, settings=settings), progress)
 
 
 def write_folder(folder: Path, result: Result, styles: dict[str, Any], progress: Progress) -> None:
     from paraphylo.output.folder import write_results
 
-    write_results(result, folder, progress, styles)
+    write_results(finish(result, result.settings, progress), folder, progress, styles)
 
 
 def write_report(path: Path, result: Result, styles: dict[str, Any], progress: Progress) -> None:
+    result = finish(result, result.settings, progress)
     progress.stage("Writing the report")
     from paraphylo.output import report
 

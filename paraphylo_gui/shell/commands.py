@@ -5,22 +5,26 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QLineEdit, QMainWindow, QMenu
 
-from paraphylo_gui.controllers.curating import fill_curation_menu
+from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.controllers.appearance import Appearance
+from paraphylo_gui.controllers.curating import choose_outgroup, fill_curation_menu
+from paraphylo_gui.controllers.documents import Documents
+from paraphylo_gui.controllers.exports import Exports
 from paraphylo_gui.dialogs.about import AboutDialog
+from paraphylo_gui.dialogs.error import copy_diagnostics
+from paraphylo_gui.dialogs.help import show_help
 from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.shell.pages import TABS
+from paraphylo_gui.views.saving import tell
 from paraphylo_gui.widgets.icons import icon
 from paraphylo_gui.widgets.text import menu_text, tooltip
 from paraphylo_gui.widgets.theme import THEMES
-
-if TYPE_CHECKING:
-    from paraphylo_gui.shell.window import MainWindow
 
 Keys = QKeySequence.StandardKey
 
@@ -28,8 +32,18 @@ Keys = QKeySequence.StandardKey
 class Commands:
     """Builds the menu bar. ``commands["save"]`` is an action; `update` enables those that can be used."""
 
-    def __init__(self, window: MainWindow):
-        self.window, self.state = window, window.state
+    def __init__(
+        self,
+        window: QMainWindow,
+        documents: Documents,
+        analysis: Analysis,
+        exports: Exports,
+        appearance: Appearance,
+        finder: QLineEdit,
+    ):
+        self.window, self.state, self.pages = window, documents.state, exports.pages
+        self.documents, self.analysis, self.exports = documents, analysis, exports
+        self.appearance, self.finder = appearance, finder
         self._actions: dict[str, QAction] = {}
         self._conditions: dict[QAction, Callable[[], object]] = {}
         bar = window.menuBar()
@@ -49,6 +63,10 @@ class Commands:
         ahead, can_undo = trail.peek(1), trail.peek(-1) is not None
         self["undo"].setText(f"&Undo {menu_text(trail.current.action) if can_undo else ''}".strip())
         self["redo"].setText(f"&Redo {menu_text(ahead.action) if ahead else ''}".strip())
+        for name in ("undo", "redo"):
+            self[name].setToolTip(tooltip(_with_keys(self[name], self[name].iconText())))
+        table = self.pages.current.table()
+        self["table"].setText(f"&Table{f': {menu_text(table.name)}' if table else ''} (TSV, CSV)…")
         self[self.state.selection.page].setChecked(True)
 
     def _add(
@@ -70,16 +88,16 @@ class Commands:
             action.setShortcuts(keys)
         elif keys:
             action.setShortcuts(QKeySequence.listFromString(keys))
-        shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
-        action.setToolTip(tooltip(f"{tip or action.iconText()}{f' ({shortcut})' if shortcut else ''}"))
+        action.setToolTip(tooltip(_with_keys(action, tip or action.iconText())))
         if when:
             self._conditions[action] = when
         return action
 
     def _file_menu(self, menu: QMenu) -> None:
-        add, documents, state = partial(self._add, menu), self.window.documents, self.state
+        add, documents, state = partial(self._add, menu), self.documents, self.state
         add("open", "&Open…", documents.choose_files, Keys.Open, tip="Open input files or a project")
         add("open folder", "Open &folder…", documents.choose_folder, "Ctrl+Shift+O")
+        add("add", "A&dd files…", documents.choose_more, when=lambda: state.dataset)
         add("import", "&Import with options…", documents.import_with_options, "Ctrl+I")
         self.recent = menu.addMenu("Open &recent")
         self.recent.aboutToShow.connect(self._list_recent)
@@ -89,12 +107,14 @@ class Commands:
         add("save as", "Save project &as…", documents.save_as, "Ctrl+Shift+S", lambda: state.dataset)
         self.export = menu.addMenu("&Export")
         self._export_menu(self.export)
+        # Which table is meant follows the keyboard's focus.
+        self.export.aboutToShow.connect(self.update)
         menu.addSeparator()
         add("close", "&Close project", documents.close, "Ctrl+W", lambda: state.dataset)
         add("quit", "&Quit", self.window.close, "Ctrl+Q").setMenuRole(QAction.MenuRole.QuitRole)
 
     def _export_menu(self, menu: QMenu) -> None:
-        add, exports, pages = partial(self._add, menu), self.window.exports, self.window.pages
+        add, exports, pages = partial(self._add, menu), self.exports, self.pages
 
         def ready(condition: Callable[[], object]) -> Callable[[], object]:
             return lambda: condition() and not exports.worker.busy
@@ -124,22 +144,15 @@ class Commands:
         add("folder", "&All result files…", exports.ask_folder, when=has_result)
 
     def _edit_menu(self, menu: QMenu) -> None:
-        add, state, window = partial(self._add, menu), self.state, self.window
-        add(
-            "undo",
-            "&Undo",
-            state.undo,
-            Keys.Undo,
-            lambda: state.history.peek(-1),
-            "Undo the last change",
-        )
-        add("redo", "&Redo", state.redo, Keys.Redo, lambda: state.history.peek(1), "Redo the change")
+        add, state = partial(self._add, menu), self.state
+        add("undo", "&Undo", state.undo, Keys.Undo, lambda: state.history.peek(-1))
+        add("redo", "&Redo", state.redo, Keys.Redo, lambda: state.history.peek(1))
         menu.addSeparator()
-        can_copy = lambda: window.pages.current.has_figure() and not window.exports.worker.busy  # noqa: E731
-        add("copy figure", "&Copy figure", window.exports.copy_figure, "Ctrl+Shift+C", can_copy)
+        can_copy = lambda: self.pages.current.has_figure() and not self.exports.worker.busy  # noqa: E731
+        add("copy figure", "&Copy figure", self.exports.copy_figure, "Ctrl+Shift+C", can_copy)
         menu.addSeparator()
-        add("find", "&Find on this page", window.find_on_page, Keys.Find, lambda: state.result)
-        add("find gene", "Find &gene", window.find_gene, "Ctrl+G", lambda: state.result)
+        add("find", "&Find on this page", self._find_on_page, Keys.Find, lambda: state.result)
+        add("find gene", "Find &gene", self._find_gene, "Ctrl+G", lambda: state.result)
 
     def _view_menu(self, menu: QMenu) -> None:
         add, state, pages = partial(self._add, menu), self.state, QActionGroup(menu)
@@ -155,19 +168,22 @@ class Commands:
         themes, group = menu.addMenu("&Theme"), QActionGroup(menu)
         for theme in THEMES:
             text = "As the &system" if theme == "system" else f"&{theme.capitalize()}"
-            action = self._add(themes, theme, text, partial(self.window.choose_theme, theme))
+            action = self._add(themes, theme, text, partial(self.appearance.choose, theme))
             action.setCheckable(True)
-            action.setChecked(theme == self.window.theme)
+            action.setChecked(theme == self.appearance.theme)
             group.addAction(action)
 
     def _analysis_menu(self, menu: QMenu) -> None:
-        add, state, window = partial(self._add, menu), self.state, self.window
-        running, reading = window.analysis.worker, window.documents.reader
+        add, state = partial(self._add, menu), self.state
+        running, reading = self.analysis.worker, self.documents.reader
         can_run = lambda: state.dataset and not running.busy and not reading.busy  # noqa: E731
-        add("run", "&Run", window.analysis.run, "Ctrl+R; F5", can_run, "Infer the species tree")
-        add("cancel", "&Cancel", window.cancel, "Ctrl+.", lambda: running.busy or reading.busy)
+        add("run", "&Run", self.analysis.run, "Ctrl+R; F5", can_run, "Infer the species tree")
+        add("cancel", "&Cancel", self._cancel, "Ctrl+.", lambda: self.analysis.busy or reading.busy)
         menu.addSeparator()
-        add("options", "&Import options…", window.documents.change_import, when=lambda: state.dataset)
+        add(
+            "outgroup", "Out&group…", partial(choose_outgroup, self.window, state), when=lambda: state.dataset
+        )
+        add("options", "&Import options…", self.documents.change_import, when=lambda: state.dataset)
         curate = menu.addMenu("C&urate")
         curate.aboutToShow.connect(lambda: fill_curation_menu(curate, state))
 
@@ -176,25 +192,47 @@ class Commands:
         add(
             "help",
             "&Tutorial",
-            partial(window.show_help, "tutorial"),
+            partial(show_help, window, "tutorial"),
             "F1",
             tip="A five-minute tutorial, and a glossary",
         )
-        add("glossary", "&Glossary", partial(window.show_help, "glossary"))
-        add("keys", "&Keyboard and mouse", partial(window.show_help, "keys"))
+        add("glossary", "&Glossary", partial(show_help, window, "glossary"))
+        add("keys", "&Keyboard and mouse", partial(show_help, window, "keys"))
         menu.addSeparator()
-        add("diagnostics", "Copy &diagnostics", window.copy_diagnostics)
+        add("diagnostics", "Copy &diagnostics", self._copy_diagnostics)
         add("about", "&About ParaPhylo", lambda: AboutDialog(window).open()).setMenuRole(
             QAction.MenuRole.AboutRole
         )
+
+    def _cancel(self) -> None:
+        self.documents.reader.cancel()
+        self.analysis.cancel()
+        tell(self.window, "Cancelled.")
+
+    def _find_gene(self) -> None:
+        self.finder.setFocus(Qt.FocusReason.ShortcutFocusReason)
+        self.finder.selectAll()
+
+    def _find_on_page(self) -> None:
+        if not self.pages.current.focus_search():
+            self._find_gene()
+
+    def _copy_diagnostics(self) -> None:
+        copy_diagnostics()
+        tell(self.window, "Versions and the end of the log are on the clipboard. The log names your files.")
 
     def _list_recent(self) -> None:
         self.recent.clear()
         names = Preferences.load().recent
         for name in names:
             action = self.recent.addAction(menu_text(name))
-            action.triggered.connect(lambda _=False, path=Path(name): self.window.documents.open([path]))
+            action.triggered.connect(lambda _=False, path=Path(name): self.documents.open([path]))
         self.recent.addSeparator()
         forget = self.recent.addAction("&Clear this list")
         forget.setEnabled(bool(names))
         forget.triggered.connect(lambda: Preferences.update(recent=[]))
+
+
+def _with_keys(action: QAction, words: str) -> str:
+    keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    return f"{words} ({keys})" if keys else words

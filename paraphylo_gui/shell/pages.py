@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import threading
-from typing import NamedTuple
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
@@ -12,6 +13,7 @@ from paraphylo.progress import Progress
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Panel
+from paraphylo_gui.views.saving import tell
 from paraphylo_gui.workers import Worker
 
 _importing = threading.Lock()
@@ -23,7 +25,7 @@ class Tab(NamedTuple):
 
 
 TABS = {
-    Page.DATA: Tab("Data", "The input, the settings, and what the run found."),
+    Page.DATA: Tab("Data", "The input, the settings, and the verdict and warnings of the run."),
     Page.TREE: Tab("Species tree", "The rooted species tree, and the evidence for each branch."),
     Page.FAMILIES: Tab("Families", "Each gene family: its ortholog pairs, edits and gene tree."),
     Page.COMPARE: Tab("Compare", "Test a tree of your own, or compare two runs."),
@@ -72,7 +74,9 @@ class Pages(QStackedWidget):
         self._panels: dict[Page, Panel] = {}
         self._preloader, self._preloading = Worker(self), False
         self._add(Page.DATA, data)
+        self._waiting: dict[Page, tuple[Path, int]] = {}
         state.subscribe(self._follow, Topic.SELECTION)
+        state.subscribe(lambda: QTimer.singleShot(0, self, self._hand_over_waiting), Topic.RUN)
 
     @property
     def current(self) -> Panel:
@@ -82,6 +86,25 @@ class Pages(QStackedWidget):
         if page not in self._panels:
             self._add(page, panel_class(page)(self.state))
         return self._panels[page]
+
+    def hand_over(self, page: Page, path: Path) -> None:
+        """Give Compare a species tree, or the tree page a table of traits. Both need a result first."""
+        if self.state.result is None:
+            self._waiting[page] = path, self.state.openings
+            tell(self, f"{path.name} will be on the {TABS[page].title} page after the run.")
+            return
+        self.state.show_page(page)
+        self._open_in(page, path)
+
+    def _hand_over_waiting(self) -> None:
+        while self.state.result and self._waiting:
+            page, (path, opening) = self._waiting.popitem()
+            if opening == self.state.openings:
+                self._open_in(page, path)
+
+    def _open_in(self, page: Page, path: Path) -> None:
+        panel: Any = self.panel(page)
+        (panel.open_traits if page is Page.TREE else panel.open_file)(path)
 
     def preload(self) -> None:
         """Get the other pages ready while the input is read, before a run takes all the cores."""

@@ -1,55 +1,81 @@
-"""Showing a job's stage, progress and time remaining, with a way to cancel it."""
+"""The bars that say how things stand: the verdict above the pages, and the status bar below them."""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
+from PySide6.QtWidgets import QFrame, QStatusBar
 
-from paraphylo.progress import Update
 from paraphylo.words import counted
+from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.model import verdict
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState, Topic
-from paraphylo_gui.widgets.basic import Elided, button, described, note, row, with_role
+from paraphylo_gui.widgets.basic import Elided, button, clear, picture, row, with_role
 from paraphylo_gui.widgets.icons import icon
-from paraphylo_gui.widgets.text import duration
+from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
-_STEPS = 1000
+__all__ = ["JobStrip", "StatusBar", "VerdictBar"]
+
+Offer = tuple[str, Callable[[], object], str]
 
 
-class JobStrip(QWidget):
-    """Visible while `worker` is busy. `doing` stands for the stage until the job names one."""
+class VerdictBar(QFrame):
+    """Above the tree, how far to trust it and what to do next. Above any page, that it is not up to date."""
 
-    def __init__(self, worker: Worker, doing: str = "Working"):
+    def __init__(self, state: AppState, analysis: Analysis, take_step: Callable[[verdict.Next], object]):
         super().__init__()
-        self._doing = doing
-        self.stage, self.left = Elided(), note(wrap=False)
-        self.stage.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        self.bar = described(QProgressBar(textVisible=False), "Progress")
-        self.bar.setFixedWidth(180)
-        self.cancel = button("Cancel", worker.cancel, "Stop this. Earlier results stay.", "small")
-        layout = row(self.stage, self.bar, self.left, self.cancel, spacing=10)
-        layout.setStretch(0, 1)
-        self.setLayout(layout)
-        self.hide()
-        worker.busy_changed.connect(self._follow)
-        worker.progressed.connect(self._show)
+        self.state, self._analysis, self._take_step = state, analysis, take_step
+        self.mark, self.text, self.links = picture("info", 16), Elided(), row(spacing=2)
+        self._shown: object = None
+        layout = row(self.mark, self.text, self.links, spacing=4)
+        layout.setContentsMargins(12, 3, 10, 3)
+        layout.setStretch(1, 1)
+        with_role(self, "verdict").setLayout(layout)
+        self.setMinimumHeight(self.fontMetrics().height() + 14)
+        state.subscribe(self._follow, Topic.DOCUMENT, Topic.SELECTION)
+        for worker in (analysis.worker, analysis.finisher):
+            worker.busy_changed.connect(self._follow)
+        self._follow()
 
-    def _follow(self, busy: bool) -> None:
-        self._show(Update(self._doing, None if busy else 0.0))
-        self.setVisible(busy)
+    def _follow(self) -> None:
+        mark, text, offers = self._message()
+        self.setVisible(bool(text))
+        # Made anew at each click on a branch, a link would lose the keyboard's focus.
+        if (shown := (mark, text, [words for words, _, _ in offers])) != self._shown:
+            self._shown = shown
+            self.mark.setIcon(icon(mark))
+            self.text.setText(text)
+            clear(self.links)
+            for offer in offers:
+                self.links.addWidget(button(*offer, role="link"))
 
-    def _show(self, update: Update) -> None:
-        stage = update.stage or self._doing
-        self.stage.setText(f"{stage} ({update.note})" if update.note else stage)
-        self.bar.setRange(0, 0 if update.fraction is None else _STEPS)
-        self.bar.setValue(round(_STEPS * (update.fraction or 0)))
-        self.left.setText(
-            "" if update.seconds_left is None else f"about {duration(update.seconds_left)} left in this step"
-        )
-        self.left.setVisible(update.seconds_left is not None)
+    def _message(self) -> tuple[str, str, list[Offer]]:
+        state, result, analysis = self.state, self.state.result, self._analysis
+        if result is None or state.selection.page is Page.DATA:
+            return "info", "", []
+        if analysis.worker.busy:
+            return "info", "Solving again. Meanwhile this is the earlier result.", []
+        if state.outdated:
+            again = ("Run again", analysis.run, analysis.forecast().sentence())
+            return "warning", "This result is from before your changes.", [again]
+        rest = "gene histories and corrected orthologs"
+        finish: list[Offer] = []
+        if state.unfinished and not analysis.finisher.busy:
+            finish = [("Finish the run", analysis.finish, f"Work out the {rest}. The tree stays as it is.")]
+        if state.selection.page is Page.TREE and result.fit and result.branches:
+            text = f"{verdict.branches_sentence(result)} {verdict.root_sentence(result)}"
+            steps = [(a.words, partial(self._take_step, a.step), a.why) for a in verdict.next_steps(result)]
+            offers = [*finish, *steps][:2]
+            if result.warnings:
+                read = partial(state.show_page, Page.DATA)
+                offers.insert(0, (counted(len(result.warnings), "warning"), read, result.warnings[0]))
+            return "done" if verdict.is_settled(result) else "info", text, offers
+        if state.unfinished:
+            return "info", f"The {rest} {'are missing' if finish else 'are on their way'}.", finish
+        return "info", "", []
 
 
 class StatusBar(QStatusBar):
@@ -59,7 +85,7 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self.state = state
         self.outcome = button(
-            "", lambda: state.show_page(Page.DATA), "Show the method, key numbers and warnings.", "link"
+            "", lambda: state.show_page(Page.DATA), "Show the verdict, the warnings and the method.", "link"
         )
         self.outcome.setAccessibleName("Outcome of the run")
         self.news = with_role(Elided(), "note")

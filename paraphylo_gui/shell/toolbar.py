@@ -15,7 +15,7 @@ from paraphylo_gui.widgets.icons import icon
 
 
 class Toolbar(QToolBar):
-    def __init__(self, state: AppState, commands: Commands):
+    def __init__(self, state: AppState, commands: Commands, finder: GeneFinder):
         super().__init__("Toolbar", movable=False, iconSize=QSize(20, 20))
         self.setAccessibleName("Toolbar")
         self.state = state
@@ -27,7 +27,7 @@ class Toolbar(QToolBar):
         self.tabs.setIconSize(QSize(17, 17))
         for at, page in enumerate(TABS):
             self.tabs.setTabIcon(at, icon(page))
-        self.finder = GeneFinder(state)
+        self.finder = finder
         self.finder.setFixedWidth(14 * self.fontMetrics().height())
         self.finder.follow_result()
         self.export = export = described(
@@ -52,7 +52,7 @@ class Toolbar(QToolBar):
             labelled.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             labelled.setIconSize(QSize(17, 17))
         self.tabs.currentChanged.connect(lambda at: state.show_page(list(TABS)[at]))
-        state.subscribe(self._follow, Topic.SELECTION, Topic.RESULT)
+        state.subscribe(self._follow, Topic.SELECTION, Topic.RESULT, Topic.DATASET)
         self._follow()
 
     def _follow(self) -> None:

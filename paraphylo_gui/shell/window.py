@@ -2,28 +2,31 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QEvent, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QStatusTipEvent
+from PySide6.QtCore import QByteArray, QEvent, QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QStatusTipEvent
 from PySide6.QtWidgets import QMainWindow
 
 from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.controllers.appearance import Appearance
 from paraphylo_gui.controllers.documents import Documents
 from paraphylo_gui.controllers.exports import Exports
 from paraphylo_gui.controllers.recovery import Recovery
-from paraphylo_gui.dialogs.error import copy_diagnostics
-from paraphylo_gui.dialogs.help import HelpWindow
+from paraphylo_gui.dialogs.help import show_help
 from paraphylo_gui.model.preferences import Preferences
+from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState, Topic
+from paraphylo_gui.model.verdict import Next, weakest_branch
 from paraphylo_gui.panels.data.panel import DataPanel
 from paraphylo_gui.shell.commands import Commands
+from paraphylo_gui.shell.finder import GeneFinder
 from paraphylo_gui.shell.pages import Pages
-from paraphylo_gui.shell.status import StatusBar
+from paraphylo_gui.shell.status import StatusBar, VerdictBar
 from paraphylo_gui.shell.toolbar import Toolbar
 from paraphylo_gui.widgets.basic import column, frame
 from paraphylo_gui.widgets.text import elapsed
-from paraphylo_gui.widgets.theme import apply_theme, is_dark, request_scheme
 from paraphylo_gui.workers import stop_all
 
 
@@ -31,31 +34,34 @@ class MainWindow(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        preferences = Preferences.load()
-        self.state, self.theme = AppState(), preferences.theme
+        self.state = state = AppState()
         self._may_close = False
-        self._help: HelpWindow | None = None
-        request_scheme(self.theme)
-        self._follow_theme()
-        self.documents = Documents(self, self.state)
-        self.analysis = Analysis(self, self.state)
+        self.appearance = Appearance(self, state)
+        self.documents = Documents(self, state)
+        self.analysis = Analysis(self, state)
         self.recovery = Recovery(self.documents)
-        self.data = DataPanel(self.state, self.documents, self.analysis, lambda: self.show_help("tutorial"))
-        self.pages = Pages(self.state, self.data)
+        tutorial = partial(show_help, self, "tutorial")
+        self.data = DataPanel(state, self.documents, self.analysis, tutorial, self.take_step)
+        self.pages = Pages(state, self.data)
         self.exports = Exports(self, self.pages)
-        self.commands = Commands(self)
-        self.toolbar = Toolbar(self.state, self.commands)
+        finder = GeneFinder(state)
+        self.commands = Commands(self, self.documents, self.analysis, self.exports, self.appearance, finder)
+        self.toolbar = Toolbar(state, self.commands, finder)
         jobs = {
             "Reading": self.documents.reader,
             "Starting the analysis": self.analysis.worker,
+            "Finishing the run": self.analysis.finisher,
             "Saving": self.documents.writer,
             "Exporting": self.exports.worker,
         }
-        self.status = StatusBar(self.state, jobs)
+        self.verdict = VerdictBar(state, self.analysis, self.take_step)
+        self.status = StatusBar(state, jobs)
         self.addToolBar(self.toolbar)
         self.setStatusBar(self.status)
-        self.setCentralWidget(frame(column(self.recovery.banner, self.pages, spacing=0), "plain"))
-        if not self.restoreGeometry(QByteArray.fromBase64(preferences.geometry.encode())):
+        self.setCentralWidget(
+            frame(column(self.recovery.banner, self.verdict, self.pages, spacing=0), "plain")
+        )
+        if not self.restoreGeometry(QByteArray.fromBase64(Preferences.load().geometry.encode())):
             self.resize(self.screen().availableSize().boundedTo(QSize(1400, 860)))
         for worker in jobs.values():
             worker.busy_changed.connect(self._update)
@@ -67,19 +73,26 @@ class MainWindow(QMainWindow):
         self.state.subscribe(self._update, *Topic)
         self.pages.exports_changed.connect(self._update)
         self.documents.reader.busy_changed.connect(self.pages.preload)
-        self.documents.replacing.connect(self.analysis.worker.cancel)
+        self.documents.replacing.connect(self.analysis.cancel)
+        self.documents.tree_arrived.connect(partial(self.pages.hand_over, Page.COMPARE))
+        self.documents.traits_arrived.connect(partial(self.pages.hand_over, Page.TREE))
         self.documents.replacing.connect(self.toolbar.finder.clear)
         self.documents.saved.connect(lambda path: tell(f"Saved {path}"))
         self.exports.written.connect(lambda path: tell(f"Wrote {path}"))
         self.exports.copied.connect(lambda: tell("The figure is on the clipboard."))
         self.analysis.finished.connect(lambda seconds: tell(f"Finished in {elapsed(seconds)}."))
         self.toolbar.finder.found.connect(self.show_gene)
-        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_theme)
 
-    def cancel(self) -> None:
-        self.documents.reader.cancel()
-        self.analysis.worker.cancel()
-        self.status.tell("Cancelled.")
+    def take_step(self, step: Next) -> None:
+        """Follow one of the suggestions that come with a result."""
+        if step is Next.BRANCH and self.state.result:
+            self.state.select_branch(weakest_branch(self.state.result))
+        elif step is Next.FIGURE:
+            self.state.show_page(Page.TREE)
+            self.exports.ask_figure_once_drawn()
+        else:
+            names = {Next.OUTGROUP: "outgroup", Next.ADD: "add", Next.FAMILIES: Page.FAMILIES}
+            self.commands[names[step]].trigger()
 
     def show_gene(self, gene: int) -> None:
         result = self.state.result
@@ -93,33 +106,6 @@ class MainWindow(QMainWindow):
             if family >= 0
             else f"{name} of {species} is in no family: it has no orthologs, or was left out."
         )
-
-    def find_gene(self) -> None:
-        self.toolbar.finder.setFocus(Qt.FocusReason.ShortcutFocusReason)
-        self.toolbar.finder.selectAll()
-
-    def find_on_page(self) -> None:
-        if not self.pages.current.focus_search():
-            self.find_gene()
-
-    def show_help(self, topic: str) -> HelpWindow:
-        self._help = self._help or HelpWindow(self)
-        self._help.show_topic(topic)
-        return self._help
-
-    def copy_diagnostics(self) -> None:
-        copy_diagnostics()
-        self.status.tell("Versions and the end of the log are on the clipboard. The log names your files.")
-
-    def choose_theme(self, theme: str) -> None:
-        Preferences.update(theme=theme)
-        self.theme = theme
-        request_scheme(theme)
-        self._follow_theme()
-
-    def _follow_theme(self) -> None:
-        apply_theme(is_dark(self.theme))
-        self.state.set_dark(is_dark(self.theme))
 
     def _update(self) -> None:
         name = self.state.name.replace("[*]", "[*][*]")
@@ -143,7 +129,7 @@ class MainWindow(QMainWindow):
         paths = _dropped_paths(event)
         event.acceptProposedAction()
         # Later, or a question about unsaved work would hold up the file manager that the drag came from.
-        QTimer.singleShot(0, self, lambda: self.documents.open(paths))
+        QTimer.singleShot(0, self, lambda: self.documents.receive(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if (self.state.unsaved or self.documents.writer.busy) and not self._may_close:

@@ -7,20 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QComboBox,
-    QDialog,
-    QLineEdit,
-    QListWidget,
-    QListWidgetItem,
-    QPushButton,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSizePolicy
 
 from paraphylo.settings import OPTIONS, Settings
-from paraphylo_gui.widgets.basic import Banner, button, column, described, label, row, search_field
+from paraphylo_gui.dialogs.outgroup import OutgroupDialog
+from paraphylo_gui.widgets.basic import Banner
 from paraphylo_gui.widgets.text import menu_text
 
 Commit = Callable[[Any], None]
@@ -28,8 +19,8 @@ Commit = Callable[[Any], None]
 CHOICE_WORDS = {
     "auto": "Automatic",
     "published": "Published (2015)",
-    "build": "BUILD",
-    "fewest-vertices": "Fewest vertices",
+    "build": "Top down (fast)",
+    "fewest-vertices": "Fewest branches",
     "fewest-triples": "Fewest triples",
     "component": "Gene family",
     "builtin": "Built in",
@@ -123,40 +114,6 @@ class SpeciesEditor(QPushButton):
         dialog = OutgroupDialog(self, self.species, self._chosen)
         dialog.accepted.connect(lambda: self._commit(dialog.chosen()))
         dialog.open()
-
-
-class OutgroupDialog(QDialog):
-    def __init__(self, parent: QWidget, species: Sequence[str], chosen: Sequence[str]):
-        super().__init__(parent)
-        self.setWindowTitle("Outgroup")
-        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        self.resize(440, 520)
-        self.search, self.list = search_field("Find species"), described(QListWidget(), "Species")
-        self._items = [QListWidgetItem(name, self.list) for name in species]
-        for item in self._items:
-            item.setCheckState(Qt.CheckState.Checked if item.text() in chosen else Qt.CheckState.Unchecked)
-        self.confirm = button("OK", self.accept, role="primary")
-        self.confirm.setDefault(True)
-        self.none = button("No outgroup", self._clear, "Let the duplications place the root.")
-        words = label("Tick the species that you know to lie outside all others. The root goes between them.")
-        buttons = row(self.none, None, button("Cancel", self.reject), self.confirm)
-        self.setLayout(column(words, self.search, self.list, buttons, margin=16))
-        self.search.textChanged.connect(self._filter)
-        self.list.itemChanged.connect(lambda: self.confirm.setEnabled(len(self.chosen()) < len(species)))
-
-    def chosen(self) -> tuple[str, ...]:
-        return tuple(
-            sorted(item.text() for item in self._items if item.checkState() == Qt.CheckState.Checked)
-        )
-
-    def _filter(self, text: str) -> None:
-        for item in self._items:
-            item.setHidden(text.casefold().replace("_", " ") not in item.text().casefold().replace("_", " "))
-
-    def _clear(self) -> None:
-        for item in self._items:
-            item.setCheckState(Qt.CheckState.Unchecked)
-        self.accept()
 
 
 Editor = ChoiceEditor | SwitchEditor | TextEditor | SpeciesEditor

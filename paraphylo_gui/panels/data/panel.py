@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QStackedLayout
 from paraphylo_gui.controllers.analysis import Analysis
 from paraphylo_gui.controllers.documents import Documents
 from paraphylo_gui.model.state import AppState, Topic
+from paraphylo_gui.model.verdict import Next
 from paraphylo_gui.panels.base import Panel, Table
 from paraphylo_gui.panels.data.input_card import InputCard
 from paraphylo_gui.panels.data.result_card import ResultCard
@@ -22,13 +23,18 @@ class DataPanel(Panel):
     topics = (Topic.DATASET, Topic.SETTINGS, Topic.CURATION, Topic.RESULT)
 
     def __init__(
-        self, state: AppState, documents: Documents, analysis: Analysis, show_tutorial: Callable[[], object]
+        self,
+        state: AppState,
+        documents: Documents,
+        analysis: Analysis,
+        show_tutorial: Callable[[], object],
+        take_step: Callable[[Next], object],
     ):
         super().__init__(state)
         self.welcome = Welcome(documents, show_tutorial)
-        self.input = InputCard(state, documents.change_import)
+        self.input = InputCard(state, documents.change_import, documents.choose_more)
         self.settings = SettingsForm(state)
-        self.outcome = ResultCard(state, analysis)
+        self.outcome = ResultCard(state, analysis, take_step)
         self._pages = QStackedLayout()
         self._pages.addWidget(self.welcome)
         self._pages.addWidget(
@@ -45,7 +51,7 @@ class DataPanel(Panel):
             self.input.refresh()
             self.outcome.refresh()
             self.settings.measure_cache()
-            if self.outcome.run.isVisible():
+            if Topic.DATASET in changed and self.outcome.run.isVisible():
                 self.outcome.run.setFocus()
 
     def table(self) -> Table | None:

@@ -1,20 +1,22 @@
-"""What the run found: which method ran and why, the key numbers, and the warnings."""
+"""The run: how long it will take, how far it has come, and then what it found and what to do next."""
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from collections.abc import Callable
 
-from PySide6.QtWidgets import QFrame, QGridLayout, QStackedLayout
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QProgressBar, QStackedLayout, QWidget
 
 from paraphylo.model.result import Result
-from paraphylo.output.summary import summarise
-from paraphylo.words import amount, counted, probability, share
+from paraphylo.progress import Update
+from paraphylo.words import counted
 from paraphylo_gui.controllers.analysis import Analysis
+from paraphylo_gui.model import verdict
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState
-from paraphylo_gui.panels.data.steps import StepList
 from paraphylo_gui.widgets.basic import (
     Banner,
+    Fold,
     Placeholder,
     button,
     clear,
@@ -28,107 +30,97 @@ from paraphylo_gui.widgets.basic import (
     scrolling,
     with_role,
 )
+from paraphylo_gui.widgets.progress import show_fraction, stage_words, time_left
+from paraphylo_gui.workers import Worker
 
 
-class Number(NamedTuple):
-    value: str
-    caption: str
-    tip: str
+class RunProgress(QWidget):
+    """One bar for all that comes before the tree."""
+
+    def __init__(self, worker: Worker):
+        super().__init__()
+        self.phase, self.left, self.stage = heading("", 1.3), label(wrap=False), note()
+        self.bar = described(QProgressBar(textVisible=False), "Progress of the run")
+        for line in (self.phase, self.left, self.stage):
+            line.setAlignment(Qt.AlignmentFlag.AlignHCenter | Qt.AlignmentFlag.AlignTop)
+        self.stage.setFixedHeight(3 * self.fontMetrics().lineSpacing())
+        self.cancel = button("Cancel", worker.cancel, "Stop the run. Finished searches are kept.")
+        parts = (self.phase, self.bar, self.left, self.stage, row(None, self.cancel, None))
+        self.setLayout(column(None, *parts, None, spacing=10, margin=24))
+        worker.started.connect(lambda: self._show(Update("")))
+        worker.progressed.connect(self._show)
+
+    def _show(self, update: Update) -> None:
+        self.phase.setText(update.phase or "Starting")
+        self.stage.setText(stage_words(update))
+        show_fraction(self.bar, update.overall)
+        left = time_left(update.overall_seconds_left)
+        self.left.setText(f"The tree comes in {left}" if left else "")
 
 
 class ResultCard(QFrame):
-    def __init__(self, state: AppState, analysis: Analysis):
+    def __init__(self, state: AppState, analysis: Analysis, take_step: Callable[[verdict.Next], object]):
         super().__init__()
-        self.state, self._worker, run = state, analysis.worker, analysis.run
-        self.title, self.steps = heading(), StepList(analysis.worker)
-        self.run = button("Run", run, "Infer the species tree with these settings.", "primary")
-        self.waiting = Placeholder("Ready to run", "The default settings suit most data.", self.run)
-        self.outdated = Banner("", "info", button("Run again", run, role="small"))
-        self.method = label()
-        self.numbers, self.messages = QGridLayout(), column(spacing=6)
-        self.numbers.setSpacing(6)
+        self.state, self._analysis, self._take_step = state, analysis, take_step
+        self.title, self.progress = heading(), RunProgress(analysis.worker)
+        self.run = button("Run", analysis.run, "Infer the species tree with these settings.", "primary")
+        self.waiting = Placeholder("Ready to run", "", self.run)
+        self.again = button("Run again", analysis.run, role="small")
+        self.outdated = Banner("", "info", self.again)
+        self.findings, self.notes, self.method = column(spacing=6), column(spacing=6), column(spacing=6)
+        self.notes_fold, self.method_fold = Fold("Notes", self.notes), Fold("How it was found", self.method)
         self.show_tree = button("Show the tree", lambda: state.show_page(Page.TREE), role="primary")
-        body = scrolling(column(self.outdated, self.method, self.numbers, self.messages, None, spacing=10))
-        done = frame(column(body, row(None, self.show_tree)), "plain")
+        body = column(self.findings, self.notes_fold, self.method_fold, None)
+        body.setContentsMargins(0, 0, 4, 0)
+        done = frame(column(self.outdated, scrolling(body), row(None, self.show_tree)), "plain")
         self._pages = QStackedLayout()
-        for page in (self.waiting, done, self.steps):
+        for page in (self.waiting, done, self.progress):
             self._pages.addWidget(page)
         with_role(self, "card").setLayout(column(self.title, self._pages, margin=12))
         analysis.worker.busy_changed.connect(self.show_stage)
 
     def show_stage(self) -> None:
-        """Turn to the Run button, to the steps of a run under way, or to its result."""
-        running = self._worker.busy
+        """Turn to the Run button, to a run under way, or to its result."""
+        state, running = self.state, self._analysis.worker.busy
         self.title.setText("Running" if running else "Result")
-        self._pages.setCurrentIndex(2 if running else int(self.state.result is not None))
-        self.outdated.say("This result is from other settings or corrections." if self.state.outdated else "")
+        self._pages.setCurrentIndex(2 if running else int(state.result is not None))
+        coming = self._analysis.forecast().sentence() if state.dataset else ""
+        self.waiting.text.setText(f"The default settings suit most data. {coming}")
+        self.outdated.say(f"This result is from before your changes. {coming}" if state.outdated else "")
 
     def refresh(self) -> None:
-        result = self.state.result
-        clear(self.numbers)
-        clear(self.messages)
-        if result is None:
+        for layout in (self.findings, self.notes, self.method):
+            clear(layout)
+        if (result := self.state.result) is None:
             return
         self.show_tree.setVisible(result.fit is not None)
-        self.method.setText(f"The {result.method} method ran. {result.method_reason}")
-        for at, number in enumerate(key_numbers(result)):
-            tile = frame(
-                column(
-                    with_role(heading(number.value, 1.45), "figure"),
-                    note(number.caption),
-                    None,
-                    spacing=0,
-                    margin=8,
-                ),
-                "tile",
-            )
-            self.numbers.addWidget(
-                described(tile, f"{number.value} {number.caption}", number.tip), at // 2, at % 2
-            )
-            self.numbers.setColumnStretch(at % 2, 1)
-        if result.fit is None:
-            self.messages.addWidget(Banner(f"There is no species tree. {result.no_tree_reason}", "info"))
-        for warning in result.warnings:
-            self.messages.addWidget(Banner(warning, "warning"))
+        for widget in self._findings(result):
+            self.findings.addWidget(widget)
+        notes = getattr(result, "notes", ())
+        self.notes_fold.setVisible(bool(notes))
+        self.notes_fold.toggle.setText(f"{counted(len(notes), 'note')}, without effect on the tree")
+        for layout, lines in ((self.notes, notes), (self.method, verdict.method_lines(result))):
+            for line in lines:
+                layout.addWidget(label(line))
+
+    def _findings(self, result: Result) -> list[QWidget]:
+        if result.fit and result.branches:
+            trust = f"{verdict.branches_sentence(result)} {verdict.root_sentence(result)}"
+            found = [label(verdict.tree_sentence(result)), _question("Can I trust it?"), label(trust)]
+        else:
+            found = [label(f"There is no species tree. {result.no_tree_reason}")]
+        steps = column(spacing=0)
+        for advice in verdict.next_steps(result):
+            link = button(advice.words, lambda s=advice.step: self._take_step(s), advice.why, "link")  # type: ignore[misc]
+            steps.addLayout(row(link, None))
+        warnings = [Banner(warning, "warning") for warning in result.warnings]
+        if len(warnings) < 2:
+            return [*found, *warnings, _question("What next?"), frame(steps, "plain")]
+        title = _question(f"{len(warnings)} warnings, the weightiest first")
+        return [*found, _question("What next?"), frame(steps, "plain"), title, *warnings]
 
 
-def key_numbers(result: Result) -> list[Number]:
-    summary, fit, branches = summarise(result), result.fit, result.branches
-    unproven, edits = summary["unproven_families"], summary["edit_cost"]
-    proof = f"{counted(unproven, 'family', 'families')} not proven" if unproven else "proven optimal"
-    numbers = [
-        Number(
-            f"{summary['informative_families']:,} of {summary['families']:,}",
-            "families are informative",
-            "An informative family says how at least one set of three species is related.",
-        ),
-        Number(
-            amount(summary["edit_cost"]),
-            f"cost of the edits\n{proof}" if edits or unproven else "edits were needed",
-            "Ortholog pairs are inserted or deleted until each family fits a gene tree. No editing can cost "
-            f"less than {amount(summary['edit_lower_bound'])}. "
-            f"Missed pairs filled in beforehand: {summary['filled_pairs']:,}.",
-        ),
-    ]
-    if fit is None or branches is None:
-        return numbers
-    clades = fit.tree.clades()
-    bound = "proven optimal" if fit.proven else f"at most {amount(fit.weight_bound)} possible"
-    return [
-        Number(
-            f"{int(branches.well_supported[clades].sum())} of {len(clades)}",
-            "branches well supported",
-            "Click a branch of the species tree to see its evidence.",
-        ),
-        Number(probability(branches.root_support), "support for the root", branches.root_basis),
-        Number(
-            share(fit.support),
-            "support for the whole tree",
-            "The support s: 1 means that no family disagrees with the tree; 0.33 is chance.",
-        ),
-        numbers[0],
-        Number(
-            amount(fit.weight_kept), f"triple weight kept\n{bound}", "The evidence that the tree agrees with."
-        ),
-        numbers[1],
-    ]
+def _question(text: str) -> QWidget:
+    title = heading(text, 1)
+    title.setContentsMargins(0, 6, 0, 0)
+    return title

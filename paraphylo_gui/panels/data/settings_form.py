@@ -39,8 +39,8 @@ from paraphylo_gui.workers import Worker
 
 METHOD_WORDS = {
     "auto": "The best that the input allows: combined for proteomes, hits or gene trees, robust for pairs.",
-    "published": "Exactly the method of the paper. It takes every missing ortholog pair for a duplication, "
-    "which often misleads it on real genomes.",
+    "published": "The method of the paper. It takes every missing ortholog pair for a duplication, which "
+    "often misleads it on real genomes.",
     "robust": "Paralogs only, but a pair that the search merely missed does not count as a duplication.",
     "combined": "Gene trees from search scores, or your own, checked branch by branch against the paralogs.",
 }
