@@ -114,7 +114,7 @@ def method_lines(result: Result) -> list[str]:
         lines.append(
             f"{best}: this is proven."
             if fit.proven
-            else f"This is the best tree found. Another might agree with up to {gap} more of the {fit.objective}."
+            else f"No better tree was found, but one might agree with {gap} more of the {fit.objective}."
         )
         lines.append(
             f"Agreement of the families with the tree (s): {share(fit.support)}. By chance it is 0.33."

@@ -55,6 +55,16 @@ def analysed(window, example_result):
 
 
 @pytest.fixture
+def runs(window, monkeypatch):
+    """In place of each run that the window would start: (dataset, settings, curation, previous result)."""
+    started = []
+    monkeypatch.setattr(
+        window.analysis.worker, "start", lambda job, *_, **__: started.append(job.args[0].args)
+    )
+    return started
+
+
+@pytest.fixture
 def answers(monkeypatch):
     """What the user answers in the dialogs that block: append a path or a button for each, in order."""
     queue = []

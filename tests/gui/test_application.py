@@ -232,8 +232,7 @@ def assert_no_markup(window):
             assert "<i>" not in widget.text() or widget.textFormat() == Qt.TextFormat.PlainText
 
 
-def test_odd_names_stay_text_in_dialogs_and_on_every_page(window, odd_result, monkeypatch):
-    monkeypatch.setattr(window.analysis.worker, "start", lambda *_: None)
+def test_odd_names_stay_text_in_dialogs_and_on_every_page(window, odd_result, monkeypatch, runs):
     window.documents.show(Project.of(odd_result))
     gene = (ODD_NAMES[0], f"{ODD_NAMES[0]}1x")
     window.state.select_branch(odd_result.fit.tree.clades()[0])

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
@@ -6,16 +8,16 @@ import paraphylo
 from paraphylo.figures.family.pairs import Pair
 from paraphylo.model.curation import Curation
 from paraphylo.project import Project
-from paraphylo_gui.controllers.curating import CorrectionsDialog, PartnerDialog
+from paraphylo_gui.controllers.curating import CorrectionsDialog, PartnerDialog, use_species
+from paraphylo_gui.dialogs.outgroup import OutgroupDialog
 from paraphylo_gui.model.selection import Page
 from tests.gui.driving import curation_actions, open_dialog, retype, settle
 
 
 @pytest.fixture
-def unsolved(analysed, monkeypatch):
+def unsolved(analysed, runs):
     """The window, noting the runs that it would start."""
-    analysed.runs = []
-    monkeypatch.setattr(analysed.analysis.worker, "start", lambda job, done: analysed.runs.append(job.args))
+    analysed.runs = runs
     return analysed
 
 
@@ -75,14 +77,61 @@ def test_a_gene_is_forced_together_with_one_of_another_family(unsolved, example_
     assert unsolved.state.curation.forced == {(genes.name(a), genes.name(b))}
 
 
-def test_a_species_is_unticked_on_the_data_page(unsolved, example_result):
-    unsolved.state.show_page(Page.DATA)
+def test_unticking_species_starts_one_run_when_asked_and_back_still_works(unsolved, example_result):
+    state, tree, names = unsolved.state, example_result.fit.tree, example_result.genes.species
+    node = tree.clusters()[frozenset({0, 1})]
+    state.select_family(3)
+    state.select_branch(node)
+    state.show_page(Page.DATA)
     table = unsolved.data.input.species
-    table.setCurrentIndex(table.model().index(2, 0))
-    QTest.keyClick(table, Qt.Key.Key_Space)
-    assert unsolved.state.curation.dropped_species == {example_result.genes.species[2]}
+    for row in (2, 4, 6):
+        table.setCurrentIndex(table.model().index(row, 0))
+        QTest.keyClick(table, Qt.Key.Key_Space)
     assert unsolved.data.outcome.outdated.isVisible()
     assert not unsolved.runs
+    unsolved.data.outcome.again.click()
+    ((dataset, settings, curation, _),) = unsolved.runs
+    assert curation.dropped_species == {names[2], names[4], names[6]}
+    smaller = paraphylo.analyse(dataset, replace(settings, threads=1), curation=curation)
+    state.set_result(smaller)
+    state.back()
+    assert state.selection.page is Page.TREE
+    assert state.selection.branch == smaller.fit.tree.clusters()[frozenset({0, 1})]
+    state.back()
+    assert state.selection.page is Page.FAMILIES
+    before = set(example_result.families.cotrees[3].leaves().tolist())
+    assert before & set(smaller.families.cotrees[state.selection.family].leaves().tolist())
+
+
+def test_rooting_solves_again_with_the_smaller_side_and_the_settings_on_show(unsolved, example_result):
+    state, names = unsolved.state, example_result.genes.species
+    state.set_settings(paraphylo.Settings(seed=77))
+    state.root_on(names[2:])
+    ((dataset, settings, _, _),) = unsolved.runs
+    assert (dataset, settings.outgroup, settings.seed) == (example_result.dataset, names[:2], 0)
+    assert unsolved.commands["undo"].text() == f"&Undo root on {names[0]} and {names[1]}"
+    rooted = replace(example_result, settings=settings)
+    state.set_result(rooted)
+    state.undo()
+    assert (state.result, state.settings.outgroup) == (example_result, ())
+    state.redo()
+    assert (state.result, len(unsolved.runs)) == (rooted, 1)
+
+
+def test_the_outgroup_is_chosen_in_the_form_and_loses_a_species_that_is_left_out(unsolved, example_result):
+    state, names = unsolved.state, example_result.genes.species
+    state.show_page(Page.DATA)
+    unsolved.data.settings.editors["outgroup"].click()
+    dialog = open_dialog(unsolved, OutgroupDialog)
+    for row in range(len(names)):
+        dialog.list.item(row).setCheckState(Qt.CheckState.Checked)
+    assert not dialog.confirm.isEnabled()
+    for row in range(2, len(names)):
+        dialog.list.item(row).setCheckState(Qt.CheckState.Unchecked)
+    dialog.confirm.click()
+    assert (state.settings.outgroup, unsolved.runs) == (names[:2], [])
+    use_species(state, names[0], False)
+    assert state.settings.outgroup == names[1:2]
 
 
 def test_corrections_of_a_reopened_project_can_be_taken_back(unsolved, example_result):

@@ -5,20 +5,27 @@ from itertools import combinations
 import psutil
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel
+from PySide6.QtWidgets import QApplication, QLabel
 
 import paraphylo
+from paraphylo.files import resource_path
 from paraphylo.milp.cbc import find_cbc
+from paraphylo.model.branches import Call
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.orthology.cache import cache_folder, cache_size
 from paraphylo.progress import Update
 from paraphylo.project import Project
 from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS, Settings
+from paraphylo_gui.controllers.curating import use_species
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.dialogs.importing import ImportDialog
+from paraphylo_gui.dialogs.question import Button
 from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
+from paraphylo_gui.model.state import Topic
+from paraphylo_gui.model.verdict import Next
 from paraphylo_gui.shell.window import MainWindow
+from paraphylo_gui.views.export_dialog import ExportDialog
 from tests.gui.driving import (
     ODD_NAMES,
     cells,
@@ -60,22 +67,111 @@ def test_a_dropped_folder_is_read_run_and_explained(window, tmp_path):
     path.write_text(path.read_text() + "A\tp\tA\tr\n")
     drop(window, tmp_path)
     assert "within one species" in window.data.input.report.toPlainText()
-    stages = []
-    window.analysis.worker.progressed.connect(lambda update: stages.append(update.stage))
+    assert "This should take" in texts(window.data.outcome)
+    shown, bar = [], []
+    window.state.subscribe(lambda: shown.append(window.state.result), Topic.RESULT)
+    window.analysis.worker.progressed.connect(lambda: bar.append(window.data.outcome.progress.bar.value()))
     window.data.outcome.run.click()
-    assert window.data.outcome.steps.isVisible()
+    assert window.data.outcome.progress.isVisible()
     assert not window.commands["run"].isEnabled()
     settle()
-    result = window.state.result
+    early, result = shown
+    assert (early.finished, result.finished) == (False, True)
+    assert early.dataset is result.dataset and early.relation is result.relation
     assert frozenset({0, 1}) in result.fit.tree.clusters()
-    assert len(set(stages)) > 3
-    assert set(cells(window.data.outcome.steps, 0)) == set(stages)
+    moving = [value for value in bar if value > 0]
+    assert moving == sorted(moving) and len(set(moving)) > 1
+    assert window.state.selection.page is Page.TREE
+    assert "well supported" in window.verdict.text.text()
     window.status.outcome.click()
+    window.data.outcome.method_fold.toggle.click()
     settle()
     shown = texts(window.data.outcome)
     assert result.warnings
     assert all(text in shown for text in (result.method, result.method_reason, "3 of 4", *result.warnings))
     assert window.isWindowModified()
+
+
+def test_a_run_that_was_cancelled_after_its_tree_is_finished_on_request(window, tmp_path):
+    dataset = paraphylo.load([write_small_input(tmp_path / "pairs.tsv")])
+    early = paraphylo.analyse(dataset, Settings(threads=1), finish=False)
+    window.documents.show(dataset)
+    window.state.set_result(early)
+    assert window.analysis.finisher.busy
+    window.commands["cancel"].trigger()
+    for page in Page:
+        window.commands[page].trigger()
+        settle()
+    assert window.state.result is early
+    window.state.select_family(1)
+    window.state.set_style("note", "made meanwhile")
+    place, runs = window.state.selection, window.state.changes[Topic.RUN]
+    window.verdict.links.itemAt(0).widget().click()
+    settle()
+    state = window.state
+    assert state.result.history and not window.verdict.isVisible()
+    assert (state.selection, state.changes[Topic.RUN], state.styles) == (
+        place,
+        runs,
+        {"note": "made meanwhile"},
+    )
+    state.undo()
+    assert state.result.finished
+
+
+def test_too_few_species_is_said_before_the_run(loaded, runs, answers):
+    for name in loaded.state.dataset.genes.species[2:]:
+        use_species(loaded.state, name, False)
+    answers.extend([Button.Cancel, Button.Yes])
+    for started in (0, 1):
+        loaded.commands["run"].trigger()
+        assert len(runs) == started
+
+
+def test_dropped_input_is_added_or_starts_anew(window, tmp_path, answers):
+    first = write_small_input(tmp_path / "first.tsv")
+    second = write_small_input(tmp_path / "second.tsv", ("A", "B", "C", "E"), "h")
+    state = window.state
+    drop(window, first)
+    state.set_style("note", "kept")
+    use_species(state, "B", False)
+    answers.extend([Button.Cancel, Button.Yes])
+    for species in ("ABCD", "ABCDE"):
+        drop(window, second)
+        assert state.dataset.genes.species == tuple(species)
+    assert (state.styles, state.curation.dropped_species) == ({"note": "kept"}, {"B"})
+    assert window.commands["undo"].text() == "&Undo add second.tsv"
+    state.undo()
+    assert state.dataset.genes.species == tuple("ABCD")
+    first.unlink()
+    window.documents.add([second])
+    dialog = open_dialog(window, ErrorDialog)
+    assert "first.tsv" in dialog.informativeText()
+    dialog.accept()
+    answers.extend([Button.No, Button.Discard])
+    drop(window, second)
+    assert (state.dataset.genes.species, state.styles) == (tuple("ABCE"), {})
+
+
+def test_a_dropped_species_tree_goes_to_compare_once_there_is_a_result(loaded, example_result, monkeypatch):
+    path, opened = resource_path("example", "true_tree.nwk"), []
+    monkeypatch.setattr(loaded.pages.panel(Page.COMPARE), "open_file", opened.append)
+    drop(loaded, path)
+    assert "after the run" in loaded.status.news.text()
+    loaded.state.set_result(example_result)
+    settle()
+    assert opened == [path]
+    drop(loaded, path)
+    assert (opened, loaded.state.selection.page) == ([path, path], Page.COMPARE)
+
+
+def test_the_suggested_steps_lead_somewhere(analysed, example_result):
+    analysed.take_step(Next.BRANCH)
+    assert example_result.branches.calls[analysed.state.selection.branch] is not Call.WELL_SUPPORTED
+    analysed.state.show_page(Page.DATA)
+    analysed.take_step(Next.FIGURE)
+    wait_until(QApplication.activeModalWidget)
+    open_dialog(analysed, ExportDialog).reject()
 
 
 def test_cancelling_a_run_keeps_the_result_and_leaves_no_process(analysed, example_result):
@@ -144,10 +240,11 @@ def test_data_without_a_duplication_gets_an_explanation_and_no_tree(window, tmp_
         assert window.pages.current.isVisible()
 
 
-def test_a_bad_file_names_its_line_and_changes_nothing(analysed, example_result, tmp_path):
+def test_a_bad_file_names_its_line_and_changes_nothing(analysed, example_result, tmp_path, answers):
     path = write_small_input(tmp_path / "bad.tsv")
     lines = path.read_text().splitlines()
     path.write_text("\n".join([*lines, "A\tonly two"]))
+    answers.append(Button.No)
     drop(analysed, path)
     dialog = open_dialog(analysed, ErrorDialog)
     assert f"bad.tsv, line {len(lines) + 1}" in dialog.informativeText()
@@ -196,7 +293,11 @@ def test_the_import_dialog_takes_a_species_map(window, tmp_path, answers):
 def test_every_setting_has_an_editor_that_changes_it(loaded):
     editors = loaded.data.settings.editors
     assert editors.keys() == OPTIONS.keys()
-    assert [name for name, editor in editors.items() if editor.isVisible()] == ["method", "outgroup", "bootstrap"]
+    assert [name for name, editor in editors.items() if editor.isVisible()] == [
+        "method",
+        "outgroup",
+        "bootstrap",
+    ]
     editors["method"].setCurrentIndex(editors["method"].findData("published"))
     editors["weighted"].click()
     for name, text in {
@@ -251,14 +352,13 @@ def test_this_computers_settings_are_kept_and_never_come_from_a_project(loaded, 
     later.deleteLater()
 
 
-def test_the_run_gets_the_settings_of_the_form(loaded, monkeypatch):
-    jobs, editors = [], loaded.data.settings.editors
-    monkeypatch.setattr(loaded.analysis.worker, "start", lambda job, done: jobs.append(job))
+def test_the_run_gets_the_settings_of_the_form(loaded, runs):
+    editors = loaded.data.settings.editors
     editors["tree"].setCurrentText("Fewest triples")
     editors["bootstrap_by"].setCurrentText("Triple")
     retype(editors["scheduler"], "my scheduler")
     loaded.commands["run"].trigger()
-    assert jobs[0].args[1] == Settings(tree="fewest-triples", bootstrap_by="triple", scheduler="my scheduler")
+    assert runs[0][1] == Settings(tree="fewest-triples", bootstrap_by="triple", scheduler="my scheduler")
 
 
 def test_import_options_read_the_open_files_again(window, tmp_path):

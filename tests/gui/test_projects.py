@@ -102,6 +102,18 @@ def test_dying_during_a_save_loses_neither_the_file_nor_the_work(window, example
     assert list((state_folder() / "recovery").iterdir()) == []
 
 
+def test_later_edits_are_kept_without_writing_the_result_again(analysed):
+    recovery, state = analysed.recovery, analysed.state
+    recovery.timer.setInterval(0)
+    written = []
+    for note in ("first", "second"):
+        state.set_style("note", note)
+        settle()
+        written.append(recovery.slot.copy.stat().st_mtime_ns)
+    assert written[0] == written[1]
+    assert recovery.slot.with_edits(open_project(recovery.slot.copy)).styles == {"note": "second"}
+
+
 def test_the_copy_of_a_living_window_is_not_offered_and_goes_when_it_closes(analysed):
     recovery = analysed.recovery
     recovery.timer.setInterval(0)
