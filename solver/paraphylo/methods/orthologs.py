@@ -16,6 +16,8 @@ from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.relation import Genes, Relation, pair_codes
 from paraphylo.model.tree import Event, Forest
+from paraphylo.orthology.inference import infer_relation
+from paraphylo.orthology.scope import lacks_hits, thinned
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 
@@ -23,11 +25,12 @@ from paraphylo.settings import Settings
 def find_orthologs(
     dataset: Dataset, method: Method, settings: Settings, workers: Workers, progress: Progress
 ) -> tuple[Dataset, Relation]:
-    """The dataset with any new hits, and the pairs: those given, or of the gene trees, or of the hits."""
+    """The dataset with any new hits that matter, and the pairs: given, or of the gene trees or the hits."""
     similarity, connectivity = thresholds(dataset, method, settings)
-    settings = replace(settings, similarity=similarity, connectivity=connectivity)
+    settings = replace(settings, method=method.name, similarity=similarity, connectivity=connectivity)
     needs_hits = dataset.gene_trees is None and (dataset.relation is None or method.name == "combined")
-    if needs_hits and dataset.hits is None:
+    searched = needs_hits and lacks_hits(dataset, settings)
+    if searched:
         from paraphylo.orthology.search import search_proteomes
 
         dataset = replace(dataset, hits=search_proteomes(dataset, settings, workers, progress))
@@ -36,14 +39,14 @@ def find_orthologs(
     if dataset.gene_trees is not None:
         trees = label_trees(dataset.gene_trees, dataset.genes, workers, progress)
         return dataset, tree_relation(trees, dataset.genes, workers, progress)
-    from paraphylo.orthology.inference import infer_relation
-
     assert dataset.hits is not None
     relation = infer_relation(dataset.genes, dataset.hits, settings, workers, progress)
     if settings.search_dna:
         from paraphylo.orthology.missed_genes import add_missed_genes
 
-        return add_missed_genes(dataset, relation, settings, workers, progress)
+        dataset, relation = add_missed_genes(dataset, relation, settings, workers, progress)
+    if searched and dataset.hits is not None:
+        dataset = replace(dataset, hits=thinned(dataset.hits, relation, settings, progress))
     return dataset, relation
 
 

@@ -46,7 +46,7 @@ class Hits:
         }
         return replace(parts[0], **columns)
 
-    def take(self, rows: Ints | Bools) -> Hits:
+    def take(self, rows: Ints | Bools | slice) -> Hits:
         return replace(self, **{name: getattr(self, name)[rows] for name in _COLUMNS})
 
     def in_order(self) -> Hits:

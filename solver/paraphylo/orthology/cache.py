@@ -1,4 +1,4 @@
-"""Finished searches on disk: one file for each pair of proteomes, named by their content.
+"""Finished searches on disk: a file for each step and pair of proteomes, named by their content.
 
 The cache only ever saves time. A file that is damaged, or cannot be read or written, counts as absent.
 """
@@ -11,6 +11,7 @@ import os
 import uuid
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -29,8 +30,8 @@ _TRIM_TO = 0.9
 class SearchCache:
     """The entries of one search program. Past `gigabytes`, the entries unused for longest go; 0 is off."""
 
-    def __init__(self, program: str, gigabytes: float):
-        self._program = program
+    def __init__(self, program: str, gigabytes: float, dtype: np.dtype[Any] = ALIGNMENT):
+        self._program, self._dtype = program, dtype
         self._limit = int(gigabytes * 1e9)
         self._size: int | None = None
         self._warned = False
@@ -49,7 +50,7 @@ class SearchCache:
             return None
         with suppress(OSError):
             os.utime(path)
-        return np.frombuffer(body, ALIGNMENT)
+        return np.frombuffer(body, self._dtype)
 
     def store(self, query: Proteome, target: Proteome, table: Alignments) -> None:
         size = _CHECKSUM_BYTES + table.nbytes
@@ -71,7 +72,7 @@ class SearchCache:
             self._size = _trim(self._limit)
 
     def _path(self, query: Proteome, target: Proteome) -> Path:
-        key = f"{self._program}\n{ALIGNMENT.descr}\n{query.digest}\n{target.digest}"
+        key = f"{self._program}\n{self._dtype.descr}\n{query.digest}\n{target.digest}"
         return cache_folder() / (hashlib.sha256(key.encode()).hexdigest()[:40] + _SUFFIX)
 
 

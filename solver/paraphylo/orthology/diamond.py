@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 import queue
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 import threading
 from collections import defaultdict, deque
@@ -37,17 +39,33 @@ _OPTIONS = (
     *("--evalue", str(WEAKEST_EVALUE), "--dbsize", str(REFERENCE_LETTERS), "--outfmt", "6", *_COLUMNS),
 )
 _SHAPE = re.compile(r"shape (\d+)/(\d+)")
+_SYSTEM = ("/opt/homebrew", "/usr/local", "/opt/local", "/home/linuxbrew/.linuxbrew")
+_CONDAS = ("miniforge3", "mambaforge", "miniconda3", "anaconda3", "micromamba")
+_CASKS = ("miniforge", "miniconda")
 _SEEDING_SHARE = 0.7
 _LINES_AT_ONCE = 100_000
 _REMEDY = "Install DIAMOND 2.1 or later, or choose the built-in search (--search builtin)."
 
 
 def find_diamond(settings: Settings) -> str | None:
-    """The program that the settings name, or else the one on the PATH; None if there is none."""
+    """The program that the settings name, or else one on the PATH or in a usual folder, or None."""
     if not settings.diamond:
-        return shutil.which("diamond")
+        return shutil.which("diamond") or shutil.which("diamond", path=os.pathsep.join(_usual_folders()))
     named = Path(settings.diamond).expanduser()
     return shutil.which("diamond", path=named) if named.is_dir() else shutil.which(str(named))
+
+
+def _usual_folders() -> list[str]:
+    """Where Homebrew, MacPorts and conda put programs. An app started from Finder has none on its PATH."""
+    prefixes = [Path(prefix) for prefix in (sys.prefix, *_SYSTEM)]
+    with suppress(OSError, RuntimeError):
+        home = Path.home()
+        condas = [parent / name for parent in (home, home / "opt", Path("/opt")) for name in _CONDAS]
+        condas += [Path(brew, "Caskroom", cask, "base") for brew in _SYSTEM[:2] for cask in _CASKS]
+        prefixes += [*condas, home / ".pixi"]
+        for conda in (*condas, home / ".conda"):
+            prefixes += sorted(conda.glob("envs/*"))
+    return [str(prefix / "bin") for prefix in prefixes]
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,29 @@ PAPER_SIMILARITY, PAPER_CONNECTIVITY = 0.9, 0.1
 _SLACK = 1 - 1e-6
 
 
+class Thresholds(NamedTuple):
+    """The settings that turn hits into pairs. A value that is unknown, NaN, passes."""
+
+    evalue: float
+    identity: float
+    coverage: float
+    similarity: float
+    connectivity: float
+
+    @classmethod
+    def of(cls, settings: Settings) -> Thresholds:
+        similarity = PAPER_SIMILARITY if settings.similarity is None else settings.similarity
+        connectivity = PAPER_CONNECTIVITY if settings.connectivity is None else settings.connectivity
+        values = settings.evalue, settings.identity, settings.coverage, similarity, connectivity
+        return cls(*map(float, values))
+
+    def poor(self, identity: Floats, coverage: Floats) -> Bools:
+        return (identity < self.identity * _SLACK) | (coverage < self.coverage * _SLACK)
+
+    def near(self, bitscore: Floats, best: Floats) -> Bools:
+        return bitscore >= self.similarity * _SLACK * best
+
+
 def infer_relation(
     genes: Genes, hits: Hits, settings: Settings, workers: Workers, progress: Progress
 ) -> Relation:
@@ -31,7 +55,7 @@ def infer_relation(
     Inside a family, reciprocal best hits count whatever their E-value.
     """
     pairs, significant = reciprocal_best_hits(genes, hits, settings, progress)
-    connectivity = PAPER_CONNECTIVITY if settings.connectivity is None else settings.connectivity
+    connectivity = Thresholds.of(settings).connectivity
     family = split_families(Relation.from_pairs(genes, pairs[significant]), connectivity, workers, progress)
     left, right = family[pairs].T
     return Relation.from_pairs(genes, pairs[(left == right) & (left >= 0)])
@@ -79,13 +103,11 @@ def _with_reverse(own: Hits, reverse: Hits) -> Hits:
 
 def _near_best(genes: Genes, hits: Hits, settings: Settings) -> Hits:
     """The good hits in another species that score nearly as well as the query's best one there."""
-    species = genes.species_of
-    coverage = np.fmin(hits.query_coverage, hits.target_coverage)
-    poor = (hits.identity < settings.identity * _SLACK) | (coverage < settings.coverage * _SLACK)
+    species, thresholds = genes.species_of, Thresholds.of(settings)
+    poor = thresholds.poor(hits.identity, np.fmin(hits.query_coverage, hits.target_coverage))
     hits = hits.take(~poor & ~np.isnan(hits.bitscore) & (species[hits.query] != species[hits.target]))
-    similarity = PAPER_SIMILARITY if settings.similarity is None else settings.similarity
     best = _best_of_run(hits.bitscore, hits.query, species[hits.target])
-    return hits.take(hits.bitscore >= similarity * _SLACK * best)
+    return hits.take(thresholds.near(hits.bitscore, best))
 
 
 def _best_of_run(score: Floats, query: Ints, species: Ints) -> Floats:

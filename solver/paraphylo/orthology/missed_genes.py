@@ -177,7 +177,9 @@ def _extend(
     descriptions = dict(zip(names, old.descriptions + (_DESCRIPTION,) * len(candidates), strict=True))
     proteins = [*(dataset.proteins or ()), *(candidate.frame.protein for candidate in candidates)]
     protein_of = dict(zip(names, proteins, strict=True))
-    genes = Genes.from_names(compress(names, kept), descriptions)
+    genes = Genes.from_names(
+        compress(names, kept), descriptions, dict(zip(old.index, old.symbols, strict=False))
+    )
     number = np.array([genes.index.get(name, -1) for name in names], np.int32)
     in_order = tuple(protein_of[name] for name in genes.index)
     return replace(dataset, genes=genes, proteins=in_order, hits=hits.renumbered(number)), number[len(old) :]

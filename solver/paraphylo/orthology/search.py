@@ -1,25 +1,32 @@
-"""The all-against-all protein search: choose the program, reuse what is cached, and number the hits."""
+"""The protein search: choose the program, reuse what is cached, and number the hits."""
 
 from __future__ import annotations
 
 import logging
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
+from dataclasses import replace
+from functools import partial
 from itertools import pairwise, product
 from typing import Protocol
 
 import numpy as np
 
-from paraphylo.errors import InputError, ParaPhyloError
+from paraphylo.cancellation import abandonable
+from paraphylo.errors import InputError
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes
+from paraphylo.orthology.builtin.engine import BuiltinSearch
 from paraphylo.orthology.cache import SearchCache
 from paraphylo.orthology.diamond import DiamondSearch, find_diamond
 from paraphylo.orthology.forecast import HitForecast
-from paraphylo.orthology.proteomes import ALIGNMENT, Alignments, Pair, Proteome, for_genes, mirrored
+from paraphylo.orthology.inference import Thresholds
+from paraphylo.orthology.proteomes import ALIGNMENT, Alignments, Copies, Pair, Proteome, joined_rows, mirrored
+from paraphylo.orthology.scope import family_numbers, is_exhaustive, scope_of, uses_diamond
+from paraphylo.orthology.selective import Members, selective_alignments
 from paraphylo.orthology.statistics import bit_scores, evalues
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
@@ -44,18 +51,27 @@ class Search(Protocol):
 
 
 def search_proteomes(dataset: Dataset, settings: Settings, workers: Workers, progress: Progress) -> Hits:
-    """The hits among all proteins of `dataset`, also within a species and of a protein with itself.
+    """The hits among the proteins of `dataset`, also within a species and of a protein with itself.
 
-    An E-value refers to the proteome of the target's species, so no hit depends on a third species.
-    No threshold of the settings is applied.
+    The exhaustive search, which DIAMOND's always is, gives all hits whatever the thresholds. The selective
+    one gives those that matter at the thresholds of `settings`. An E-value refers to the target's proteome.
     """
     if dataset.proteins is None:
         raise InputError("The input has no protein sequences to compare.", "Give one proteome per species.")
     program = choose_search(settings)
     proteomes, sequence_of = species_proteomes(dataset.genes, dataset.proteins, progress)
-    pairs = list(product(range(len(proteomes)), range(len(proteomes))))
-    tables = find_alignments(program, proteomes, pairs, settings, workers, progress)
-    return _collect(tables, proteomes, sequence_of, program.name, progress)
+    if is_exhaustive(settings):
+        pairs = list(product(range(len(proteomes)), range(len(proteomes))))
+        tables = find_alignments(program, proteomes, pairs, settings, workers, progress)
+        return _collect(tables, proteomes, sequence_of, program, progress)
+    given = []
+    if dataset.relation is not None:
+        families = np.split(family_numbers(dataset.relation, progress), np.cumsum(dataset.genes.counts)[:-1])
+        given = [Members.from_families(*own) for own in zip(sequence_of, families, strict=True)]
+    thresholds = Thresholds.of(settings)
+    tables = selective_alignments(proteomes, thresholds, settings.cache_gb, workers, progress, given)
+    hits = _collect(tables, proteomes, sequence_of, program, progress, one_way=True)
+    return replace(hits, exhaustive=False, scope=scope_of(settings))
 
 
 def species_proteomes(
@@ -73,25 +89,16 @@ def species_proteomes(
 
 
 def choose_search(settings: Settings) -> Search:
-    """The program that the settings ask for. Left automatic, a DIAMOND that does not work is passed over."""
-    if settings.search != "builtin":
-        insisted = settings.search == "diamond" or bool(settings.diamond)
-        if program := find_diamond(settings):
-            try:
-                return DiamondSearch(program, remote=bool(settings.scheduler))
-            except ParaPhyloError as error:
-                if insisted:
-                    raise
-                _log.warning("Using the built-in search. %s", error)
-        elif insisted:
-            raise InputError(
-                "DIAMOND was not found." if settings.diamond else "DIAMOND is not on the PATH.",
-                "Say where it is (--diamond), or choose the built-in search (--search builtin).",
-                settings.diamond,
-            )
-    from paraphylo.orthology.builtin.engine import BuiltinSearch
-
-    return BuiltinSearch()
+    """The built-in search, which is the faster, unless the settings ask for DIAMOND or say where it is."""
+    if not uses_diamond(settings):
+        return BuiltinSearch(settings.cache_gb)
+    if program := find_diamond(settings):
+        return DiamondSearch(program, remote=bool(settings.scheduler))
+    raise InputError(
+        "DIAMOND was not found." if settings.diamond else "DIAMOND is not on the PATH.",
+        "Say where it is (--diamond), or choose the built-in search (--search builtin).",
+        settings.diamond,
+    )
 
 
 def find_alignments(
@@ -102,7 +109,7 @@ def find_alignments(
     workers: Workers,
     progress: Progress,
 ) -> Mapping[Pair, Alignments]:
-    """The alignments of each of `pairs`. Those not in the cache are searched, and cached as they finish."""
+    """All alignments of each of `pairs`. Those not in the cache are searched, and cached as they finish."""
     twin = {proteome.digest: i for i, proteome in enumerate(proteomes)}
     first = [twin[proteome.digest] for proteome in proteomes]
 
@@ -143,25 +150,36 @@ def _collect(
     tables: Mapping[Pair, Alignments],
     proteomes: Sequence[Proteome],
     sequence_of: Sequence[Ints],
-    program: str,
+    program: Search,
     progress: Progress,
+    one_way: bool = False,
 ) -> Hits:
+    """The hits among genes. If the tables list each pair `one_way`, the other direction is added."""
     progress.stage("Collecting the hits", len(proteomes))
     sequence_starts = np.cumsum([0, *map(len, proteomes)])
     gene_starts = np.cumsum([0, *map(len, sequence_of)])
     sequence = np.concatenate([s + start for s, start in zip(sequence_of, sequence_starts, strict=False)])
     lengths = np.concatenate([p.lengths[s] for p, s in zip(proteomes, sequence_of, strict=True)])
     letters = np.repeat([p.letters for p in proteomes], np.diff(gene_starts))
-    parts = []
-    for query, own in enumerate(sequence_of):
-        row = [tables[query, target] for target in range(len(proteomes))]
-        table = np.concatenate(row)
-        table["target"] += np.repeat(sequence_starts[:-1], [len(part) for part in row])
-        table = for_genes(for_genes(table, "query", own), "target", sequence)
+    copies = Copies(sequence)
+
+    def of_species(query: int) -> Hits:
+        row = [(b, tables[query, b]) for b in range(len(proteomes)) if (query, b) in tables]
+        if one_way:
+            for b in (b for b in range(len(proteomes)) if (b, query) in tables):
+                table = tables[b, query]
+                row.append((b, mirrored(table[table["query"] != table["target"]] if b == query else table)))
+        table = joined_rows([part for _, part in row])
+        table["target"] += np.repeat(sequence_starts[[b for b, _ in row]], [len(part) for _, part in row])
+        table = copies.for_genes(Copies(sequence_of[query]).for_genes(table, "query"), "target")
         table["query"] += gene_starts[query]
-        parts.append(to_hits(table, lengths, letters, program))
+        return to_hits(table, lengths, letters, program.name)
+
+    parts = []
+    for query in range(len(proteomes)):
+        parts.append(abandonable(partial(of_species, query), progress))
         progress.advance()
-    return Hits.joined(parts)
+    return abandonable(partial(Hits.joined, parts), progress)
 
 
 def to_hits(table: Alignments, lengths: Ints, letters: Ints, program: str) -> Hits:

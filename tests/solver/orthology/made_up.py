@@ -37,13 +37,33 @@ def proteomes(species="ABC", families=12, seed=0):
     return {(s, gene): "M" + mutate(rng, old, 0.15, 1) for s in species for gene, old in ancestors.items()}
 
 
+def evolved(tree, families=24, seed=0):
+    """{(species, id): protein} along nested tuples, with duplications, losses and young families."""
+    rng, found = np.random.default_rng(seed), {}
+
+    def descend(node, genes, path):
+        genes = {gene: mutate(rng, old, 0.07, int(rng.random() < 0.3)) for gene, old in genes.items()}
+        if isinstance(node, str):
+            del genes[rng.choice(sorted(genes))]
+            found.update({(node, gene): sequence for gene, sequence in genes.items()})
+            return
+        for gene in rng.choice(sorted(genes), 3, replace=False):
+            genes[f"{gene}.{path}"] = mutate(rng, genes[gene], 0.08)
+        genes[f"young{path}"] = protein(rng, 150)
+        for side, child in enumerate(node):
+            descend(child, genes, f"{path}{side}")
+
+    descend(tree, {f"g{i}": protein(rng, rng.integers(120, 260)) for i in range(families)}, "r")
+    return found
+
+
 def dataset_of(proteins, species=None):
     genes = Genes.from_names(name for name in proteins if species is None or name[0] in species)
     return Dataset(genes, proteins=tuple(proteins[name] for name in genes.index))
 
 
 def search(dataset, workers=None, progress=None, **settings):
-    settings = Settings(**{"search": "builtin", **settings})
+    settings = Settings(**{"search": "builtin", "exhaustive": True, **settings})
     return search_proteomes(dataset, settings, workers or Workers(), progress or Progress())
 
 

@@ -84,9 +84,10 @@ def test_the_band_grows_to_cross_a_long_gap():
 
 
 def test_a_giant_protein_does_not_overflow():
-    giant = encode([protein(np.random.default_rng(2), 36_000)])
+    sequence = [protein(np.random.default_rng(2), 36_000)]
+    giant = encode(sequence)
     letters = part(giant, giant.letters)
-    (hit,) = search_tile((giant, [giant]))[0]
+    (hit,) = search_tile(((sequence, None), [(sequence, None)]))[0]
     assert hit["score"] == SCORES[letters, letters].sum() + part(giant, giant.bias).sum() > 2**17
     assert hit["identity"] == hit["query_coverage"] == 1
 
@@ -148,7 +149,7 @@ def test_homologs_at_forty_percent_identity_are_found_with_their_full_score():
     rng = np.random.default_rng(5)
     ones = [protein(rng, 250) for _ in range(40)]
     others = [mutate(rng, one, 0.6, indels=3) for one in ones]
-    (table,) = search_tile((encode(others), [encode(ones)]))
+    (table,) = search_tile(((others, None), [(ones, None)]))
     assert (table["query"] == table["target"]).all()
     assert len(table) >= 38
     for hit in table[:5]:
@@ -163,7 +164,7 @@ def test_shared_composition_or_repeats_give_no_significant_hit():
         repeats = [
             protein(rng, 60) + unit * (90 // len(unit)) + protein(rng, 60) for unit in ("Q", "SR", "GPP")
         ]
-        return encode([protein(rng, 600, skewed) for _ in range(40)] + repeats)
+        return [protein(rng, 600, skewed) for _ in range(40)] + repeats, None
 
     (table,) = search_tile((unrelated(), [unrelated()]))
     assert (bit_scores(table["score"]) < 50).all()

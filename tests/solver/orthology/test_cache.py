@@ -57,7 +57,10 @@ def test_a_cancelled_search_is_taken_up_where_it_stopped(searched):
 
 def test_damaged_entries_are_searched_again(searched):
     hits, _ = searched("ABC")
-    empty, cut, flipped, swapped, other, _ = sorted(cache_folder().iterdir())
+    cache = SearchCache(BuiltinSearch.key, 1)
+    own = [Proteome.from_proteins([p for name, p in PROTEINS.items() if name[0] == s])[0] for s in "ABC"]
+    paths = sorted(cache._path(a, b) for a in own for b in own if a.digest <= b.digest)
+    empty, cut, flipped, swapped, other, _ = paths
     empty.write_bytes(b"")
     cut.write_bytes(cut.read_bytes()[: -ALIGNMENT.itemsize])
     flipped.write_bytes(flipped.read_bytes()[:-1] + b"\x07")

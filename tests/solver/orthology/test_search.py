@@ -143,6 +143,7 @@ def test_progress_rises_to_the_whole(program, monkeypatch):
 
 def test_without_diamond_auto_is_builtin_and_insisting_is_an_error(monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setattr(diamond, "_usual_folders", list)
     dataset = dataset_of(PROTEINS, "A")
     assert search(dataset, search="auto").program == "built-in search"
     with pytest.raises(InputError, match="not on the PATH"):
@@ -152,13 +153,27 @@ def test_without_diamond_auto_is_builtin_and_insisting_is_an_error(monkeypatch, 
 
 
 @needs_shell
-def test_an_old_diamond_is_passed_over_unless_chosen(monkeypatch, tmp_path):
+def test_auto_takes_the_built_in_search_unless_diamond_is_named(monkeypatch, tmp_path):
     path = stand_in(tmp_path, version="0.9.14")
     assert diamond.find_diamond(Settings(diamond=str(tmp_path))) == path
     monkeypatch.setenv("PATH", f"{tmp_path}{os.pathsep}{os.environ['PATH']}")
-    assert search(dataset_of(PROTEINS, "A"), search="auto").program == "built-in search"
     with pytest.raises(InputError, match="too old"):
         search(dataset_of(PROTEINS, "A"), search="diamond")
+    stand_in(tmp_path, action="touch hits.tsv")
+    assert search(dataset_of(PROTEINS, "A"), search="auto").program == "built-in search"
+    assert search(dataset_of(PROTEINS, "A"), search="auto", diamond=path).program == "DIAMOND 2.1.9"
+
+
+@needs_shell
+@pytest.mark.parametrize("prefix", ["brew", "miniforge3", "opt/anaconda3", "miniconda3/envs/phylo"])
+def test_diamond_is_found_where_an_app_started_from_finder_has_no_path(monkeypatch, tmp_path, prefix):
+    home = tmp_path / "home [1]"
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setenv("HOME", str(home))
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
+    monkeypatch.setattr(diamond, "_SYSTEM", (str(home / "brew"),))
+    (home / prefix / "bin").mkdir(parents=True)
+    assert stand_in(home / prefix / "bin") == diamond.find_diamond(Settings())
 
 
 @needs_shell

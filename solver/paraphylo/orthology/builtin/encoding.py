@@ -10,7 +10,7 @@ import numpy as np
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.orthology.builtin.lanes import WINDOW
-from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND, END, SCORES, UNKNOWN
+from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND, SCORES, UNKNOWN
 
 BIAS_REACH = 20
 """A residue's surroundings are so many residues on either side."""
@@ -24,8 +24,10 @@ ENTRY = REPEAT_STARTS * _DECAY / _DECAY.sum()
 """The chance that a repeat of period 1, 2, ... begins at a residue."""
 
 _EXPECTED = SCORES[:UNKNOWN, :UNKNOWN] @ BACKGROUND
-_CODES = np.full(256, UNKNOWN, np.uint8)
-_CODES[list((AMINO_ACIDS + " ").encode())] = [*range(UNKNOWN), END]
+_CODES = bytes(
+    (AMINO_ACIDS + "X ").find(chr(byte)) if chr(byte) in AMINO_ACIDS + " " else UNKNOWN for byte in range(256)
+)
+_MASKED = -128
 
 
 class Encoded(NamedTuple):
@@ -41,18 +43,38 @@ class Encoded(NamedTuple):
     starts: Ints
 
 
-def encode(sequences: Sequence[str]) -> Encoded:
-    """Cost: O(`PERIODS`) per residue."""
+def encode(sequences: Sequence[str], marks: bytes | None = None) -> Encoded:
+    """`marks` are those that `find_marks` gave for these sequences."""
     padding = " " * WINDOW
     text = padding + " ".join(sequences) + padding
-    residues = _CODES[np.frombuffer(text.encode("ascii"), np.uint8)]
+    residues = np.frombuffer(bytearray(text, "ascii").translate(_CODES), np.uint8)
     starts = np.cumsum([WINDOW, *(len(sequence) + 1 for sequence in sequences)], dtype=np.int64)
-    letters, bias = residues.copy(), np.zeros(len(residues), np.int8)
-    for start, stop in zip(starts[:-1].tolist(), (starts[1:] - 1).tolist(), strict=True):
-        masked = letters[start:stop]
-        masked[repeat_probability(residues[start:stop]) >= MASK_FROM] = UNKNOWN
-        _find_bias(masked, bias[start:stop])
+    if marks is None:
+        bias = np.zeros(len(residues), np.int8)
+        _mark(residues, starts, bias)
+    else:
+        bias = np.frombuffer(bytearray().join([bytes(WINDOW), marks, bytes(WINDOW - 1)]), np.int8)
+    letters, masked = residues.copy(), bias == _MASKED
+    letters[masked], bias[masked] = UNKNOWN, 0
     return Encoded(residues, letters, bias, starts)
+
+
+def find_marks(sequences: Sequence[str]) -> bytes:
+    """The dear part of `encode`, O(`PERIODS`) per residue: a byte for each, and one after each sequence."""
+    encoded = encode(sequences)
+    marks = np.where(encoded.letters == encoded.residues, encoded.bias, np.int8(_MASKED))
+    return marks[WINDOW : encoded.starts[-1]].tobytes()
+
+
+@kernel
+def _mark(residues: Ints, starts: Ints, marks: Ints) -> None:
+    for number in range(len(starts) - 1):
+        start, stop = starts[number], starts[number + 1] - 1
+        letters, probability = residues[start:stop].copy(), repeat_probability(residues[start:stop])
+        for i in range(len(letters)):
+            if probability[i] >= MASK_FROM:
+                letters[i], marks[start + i] = UNKNOWN, _MASKED
+        _find_bias(letters, marks[start:stop])
 
 
 @kernel

@@ -1,12 +1,14 @@
 """Which pairs of proteins are worth aligning, and along which diagonals.
 
 A pair must share a spaced seed on a reduced alphabet, have enough identical residues around it, and
-score well there without gaps. A diagonal is the place in the query minus the place in the target.
+score well there without gaps. A quick search uses only the rarest seeds, as the common ones make nearly
+all the chance matches. A diagonal is the place in the query minus the place in the target.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -15,10 +17,11 @@ from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Ints
 from paraphylo.orthology.builtin.encoding import Encoded
 from paraphylo.orthology.builtin.lanes import LANES, WINDOW, count_equal, filled, load, prefetch, store, whole
-from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, END, GAP_OPEN, SCORES, UNKNOWN
+from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND, END, GAP_OPEN, SCORES, UNKNOWN
 
 GROUPS = ("ILMV", "FWY", "C", "A", "G", "P", "ST", "DENQ", "KR", "H")
 """The ten-letter alphabet of Murphy, Wallqvist and Levy (2000)."""
+GROUP_OF = np.array([next(n for n, g in enumerate(GROUPS) if a in g) for a in AMINO_ACIDS] + [0, 0], np.uint8)
 SHAPES = (
     "111010111",
     "11011000111",
@@ -37,13 +40,24 @@ _BEFORE_SEED = WINDOW // 2 - 6
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _BUFFER_ROWS = 1 << 18
 _SEEDS_AT_ONCE = 4096
+_AHEAD = 16
+_SPAN = 2 * LANES
+_NEVER = -2000
+_STEPS_PER_BIT = 8
+_PRIOR = 1000
 
 
 class Seeding(NamedTuple):
-    """The group of each code, a mask of four bits per place for each shape, and the two thresholds."""
+    """The group of each code, the places that each shape uses, and the thresholds.
+
+    A seed counts if the `rarity` of its codes adds up to `least_rarity`.
+    """
 
     group_of: Ints
+    used: Ints
     masks: Ints
+    rarity: Ints
+    least_rarity: int
     least_identical: int
     least_ungapped: int
 
@@ -62,8 +76,9 @@ class _Space(NamedTuple):
     """Working memory.
 
     A shared seed is at `here[i]` in the queries and `there[i]` in the targets. `reached` tells for each
-    diagonal where its last segment ended. `segments` has rows (target, diagonal, score), and `targets` a
-    row (best score, its diagonal, candidate) per target.
+    diagonal where its last segment ended. `segments` has rows (target, diagonal, score, begin, end), and
+    `targets` a row (best score, its diagonal, candidate, end of the segments so far, their score without the
+    last) per target.
     """
 
     here: Ints
@@ -73,80 +88,105 @@ class _Space(NamedTuple):
     targets: Ints
 
 
-def make_seeding(
-    groups: tuple[str, ...] = GROUPS,
-    shapes: tuple[str, ...] = SHAPES,
-    least_identical: int = LEAST_IDENTICAL,
-    least_ungapped: int = LEAST_UNGAPPED,
-) -> Seeding:
-    """At most 16 groups, and shapes at most 16 places long."""
-    group_of = np.zeros(END + 1, np.uint64)
-    for number, group in enumerate(groups):
-        group_of[[AMINO_ACIDS.index(letter) for letter in group]] = number
-    masks = [sum(15 << 4 * place for place, used in enumerate(shape) if used == "1") for shape in shapes]
-    return Seeding(group_of, np.array(masks, np.uint64), least_identical, least_ungapped)
+def make_seeding(least_identical: int = LEAST_IDENTICAL, least_ungapped: int = LEAST_UNGAPPED) -> Seeding:
+    """All seeds."""
+    used = np.array([[place for place, bit in enumerate(shape) if bit == "1"] for shape in SHAPES])
+    masks = np.array([sum(15 << 4 * place for place in places) for places in used.tolist()], np.uint64)
+    rarity = np.zeros(END + 1, np.int16)
+    rarity[UNKNOWN:] = _NEVER
+    return Seeding(GROUP_OF, used, masks, rarity, 0, least_identical, least_ungapped)
 
 
-def build_index(target: Encoded, seeding: Seeding) -> Index:
-    """Takes about 16 bytes per residue and shape."""
-    bits = len(target.letters).bit_length()
-    hashes = _hash_seeds(target.letters, seeding, bits)
+def rare_seeding(target: Encoded, share: float) -> Seeding:
+    """About this `share` of the seeds: those least likely to match the `target` by chance."""
+    seeding = make_seeding()
+    counts = np.bincount(target.letters[::7], minlength=END + 1)[:UNKNOWN] + _PRIOR * BACKGROUND
+    frequency = np.bincount(GROUP_OF[:UNKNOWN], counts) / counts.sum()
+    rarity = np.round(-_STEPS_PER_BIT * np.log2(frequency)).astype(np.int64)
+    seeding.rarity[:UNKNOWN] = rarity[GROUP_OF[:UNKNOWN]]
+    spread = reduce(np.convolve, [np.bincount(rarity, frequency)] * seeding.used.shape[1])
+    return seeding._replace(least_rarity=int(np.searchsorted(np.cumsum(spread), 1 - share)))
+
+
+def build_index(target: Encoded, seeding: Seeding, share: float = 1.0) -> Index:
+    """Takes about 10 bytes for each seed. `share` is that of the seeds which `seeding` uses."""
+    bits = int(share * len(target.letters)).bit_length()
     first = np.zeros((len(seeding.masks) << bits) + 2, np.uint32)
-    places = np.zeros(hashes.size + LANES, np.uint32)
-    _sort_places(hashes, first, places)
+    places = _sort_places(target, seeding, bits, first)
     sizes = np.diff(target.starts[1:], prepend=0)
-    return Index(seeding, bits, first, places, np.repeat(np.arange(len(sizes), dtype=np.int32), sizes))
+    sequence_at = np.repeat(np.arange(len(sizes), dtype=np.int32), sizes)
+    return Index(seeding, bits, first, places, sequence_at)
 
 
 def find_candidates(query: Encoded, target: Encoded, index: Index, same: bool) -> Iterator[Ints]:
-    """Batches of rows (query, target, lowest diagonal, highest diagonal), in the order of the queries.
+    """Batches of rows (query, target, lowest diagonal, highest diagonal, rough score), in query order.
 
     If both are the `same` sequences, only the pairs with query < target are looked for.
     """
     space = _Space(
-        here=np.empty(_SEEDS_AT_ONCE + len(index.places), np.uint32),
-        there=np.empty(_SEEDS_AT_ONCE + len(index.places), np.uint32),
+        here=np.empty(_SEEDS_AT_ONCE + _AHEAD + len(index.places), np.uint32),
+        there=np.empty(_SEEDS_AT_ONCE + _AHEAD + len(index.places), np.uint32),
         reached=np.zeros(len(target.letters) + int(np.diff(query.starts).max()), np.int32),
-        segments=np.empty((_BUFFER_ROWS, 3), np.int32),
-        targets=np.zeros((len(target.starts), 3), np.int32),
+        segments=np.empty((_BUFFER_ROWS, 5), np.int32),
+        targets=np.zeros((len(target.starts), 5), np.int32),
     )
     number = 0
     while number < len(query.starts) - 1:
-        rows = np.empty((_BUFFER_ROWS + len(target.starts), 4), np.int32)
+        rows = np.empty((_BUFFER_ROWS + len(target.starts), 5), np.int32)
         number, count = _scan(query, number, target, index, same, space, rows)
         yield rows[:count]
 
 
 @kernel
-def _hash_seeds(letters: Ints, seeding: Seeding, bits: int) -> Ints:
-    """The hash of each shape at each place, or -1 where it meets a masked residue or an end."""
-    hashes = np.empty((len(letters), len(seeding.masks)), np.int32)
-    window, spoiled = np.uint64(0), ~np.uint64(0)
-    for place in range(len(letters) - 1, -1, -1):
-        window = window << np.uint64(4) | seeding.group_of[letters[place]]
-        spoiled = spoiled << np.uint64(4) | np.uint64(letters[place] >= UNKNOWN)
-        if letters[place] == END:
-            spoiled = ~np.uint64(0)
-        for shape in range(len(seeding.masks)):
-            mask = seeding.masks[shape]
-            value = whole(((window & mask) * _MULTIPLIER) >> np.uint64(64 - bits))
-            hashes[place, shape] = -1 if spoiled & mask else (shape << bits) + value
-    return hashes
+def _hash_seeds(encoded: Encoded, number: int, seeding: Seeding, bits: int) -> tuple[Ints, Ints]:
+    """The place and hash of each seed of one sequence that is rare enough and meets no masked residue."""
+    start, shapes = encoded.starts[number], len(seeding.masks)
+    size = encoded.starts[number + 1] - 1 - start
+    rarity, windows = np.full(size + _SPAN, _NEVER, np.int16), np.empty(size, np.uint64)
+    window = np.uint64(0)
+    for i in range(size - 1, -1, -1):
+        code = encoded.letters[start + i]
+        window = window << np.uint64(4) | np.uint64(seeding.group_of[code])
+        rarity[i], windows[i] = seeding.rarity[code], window
+    sums = np.empty((shapes, size + LANES), np.int16)
+    for shape in range(shapes):
+        for i in range(0, size, LANES):
+            total = load(rarity, i)
+            for k in range(1, seeding.used.shape[1]):
+                total = total + load(rarity, i + seeding.used[shape, k])
+            store(sums, shape * sums.shape[1] + i, total)
+    places, hashes = np.empty(size * shapes, np.uint32), np.empty(size * shapes, np.uint32)
+    count, shift = np.uint64(0), np.uint64(64 - bits)
+    for i in range(np.uint64(size)):
+        for shape in range(len(SHAPES)):
+            value = ((windows[i] & seeding.masks[shape]) * _MULTIPLIER) >> shift
+            places[count], hashes[count] = start + whole(i), (shape << bits) + whole(value)
+            count += np.uint64(sums[shape, i] >= seeding.least_rarity)
+    return places[:count], hashes[:count]
 
 
 @kernel
-def _sort_places(hashes: Ints, first: Ints, places: Ints) -> None:
-    for shape in range(hashes.shape[1]):
-        for place in range(len(hashes)):
-            if hashes[place, shape] >= 0:
-                first[hashes[place, shape] + 2] += 1
+def _sort_places(target: Encoded, seeding: Seeding, bits: int, first: Ints) -> Ints:
+    """A counting sort. Each step asks for the memory that a later one needs, as it is too large to cache."""
+    for number in range(len(target.starts) - 1):
+        hashes = _hash_seeds(target, number, seeding, bits)[1]
+        for seed in range(len(hashes)):
+            prefetch(first, hashes[min(seed + _AHEAD, len(hashes) - 1)] + 2)
+            first[hashes[seed] + 2] += 1
     for value in range(1, len(first)):
         first[value] += first[value - 1]
-    for shape in range(hashes.shape[1]):
-        for place in range(len(hashes)):
-            if hashes[place, shape] >= 0:
-                places[first[hashes[place, shape] + 1]] = place
-                first[hashes[place, shape] + 1] += 1
+    places = np.zeros(first[-1] + LANES, np.uint32)
+    for number in range(len(target.starts) - 1):
+        own, hashes = _hash_seeds(target, number, seeding, bits)
+        for seed in range(len(hashes)):
+            prefetch(first, hashes[min(seed + _AHEAD, len(hashes) - 1)] + 1)
+            value = hashes[seed] + 1
+            hashes[seed] = first[value]
+            first[value] += 1
+            prefetch(places, hashes[seed])
+        for seed in range(len(hashes)):
+            places[hashes[seed]] = own[seed]
+    return places
 
 
 @kernel
@@ -160,10 +200,11 @@ def _scan(
     count = whole(0)
     while number < len(query.starts) - 1 and count < _BUFFER_ROWS:
         start, stop = query.starts[number], query.starts[number + 1] - 1
-        buckets = _look_up(_hash_seeds(query.letters[start:stop], index.seeding, index.bits), index)
+        own, hashes = _hash_seeds(query, number, index.seeding, index.bits)
+        buckets = _look_up(hashes, index)
         offset = found = whole(0)
-        while offset < stop - start:
-            offset, seeds = _list_seeds(buckets, offset, start, index.places, space)
+        while offset < len(own):
+            offset, seeds = _list_seeds(buckets, offset, own, index.places, space)
             seeds = _keep_similar(
                 query.letters, target.letters, stop if same else 0, index.seeding, space, seeds
             )
@@ -176,29 +217,26 @@ def _scan(
 @kernel
 def _look_up(hashes: Ints, index: Index) -> Ints:
     """The range of `index.places` for each hash."""
-    buckets = np.empty((len(hashes), hashes.shape[1], 2), np.uint32)
-    for place in range(len(hashes)):
-        for shape in range(hashes.shape[1]):
-            value = hashes[place, shape]
-            buckets[place, shape, 0] = index.first[max(value, 0)]
-            buckets[place, shape, 1] = index.first[value + 1]
-            prefetch(index.places, buckets[place, shape, 0])
+    buckets = np.empty((len(hashes), 2), np.uint32)
+    for seed in range(len(hashes)):
+        prefetch(index.first, hashes[min(seed + _AHEAD, len(hashes) - 1)])
+        buckets[seed, 0], buckets[seed, 1] = index.first[hashes[seed]], index.first[hashes[seed] + 1]
     return buckets
 
 
 @kernel
-def _list_seeds(buckets: Ints, offset: int, start: int, places: Ints, space: _Space) -> tuple[int, int]:
+def _list_seeds(buckets: Ints, offset: int, own: Ints, places: Ints, space: _Space) -> tuple[int, int]:
     """List the shared seeds of one query from `offset` on. Returns the next offset and their number."""
     here, there, count = space.here, space.there, 0
     while offset < len(buckets) and count < _SEEDS_AT_ONCE:
-        for shape in range(buckets.shape[1]):
-            first, stop = whole(buckets[offset, shape, 0]), whole(buckets[offset, shape, 1])
-            # Whole vectors are copied, and what is too much is overwritten by the next bucket.
-            for slot in range(0, max(1, stop - first), LANES):
-                some = load(places, first + slot)
-                store(there, count + slot, some)
-                store(here, count + slot, filled(some, start + offset))
-            count += stop - first
+        prefetch(places, buckets[min(offset + _AHEAD, len(buckets) - 1), 0])
+        first, stop = whole(buckets[offset, 0]), whole(buckets[offset, 1])
+        # Whole vectors are copied, and what is too much is overwritten by the next bucket.
+        for slot in range(0, max(1, stop - first), LANES):
+            some = load(places, first + slot)
+            store(there, count + slot, some)
+            store(here, count + slot, filled(some, own[offset]))
+        count += stop - first
         offset += 1
     return offset, count
 
@@ -209,7 +247,10 @@ def _keep_similar(
 ) -> int:
     """Keep the seeds with enough identical residues around them, from the target's place `after` on."""
     kept = np.uint64(0)
-    for seed in range(seeds):
+    for seed in range(np.uint64(seeds)):
+        ahead = space.there[seed + np.uint64(_AHEAD)] - _BEFORE_SEED
+        prefetch(others, ahead)
+        prefetch(others, ahead + WINDOW - 1)
         here, there = space.here[seed], space.there[seed]
         identical = count_equal(letters, here - _BEFORE_SEED, others, there - _BEFORE_SEED)
         space.here[kept], space.there[kept] = here, there
@@ -225,46 +266,59 @@ def _extend_seeds(
     reached, segments = space.reached, space.segments
     for seed in range(seeds):
         here, there = whole(space.here[seed]), whole(space.there[seed])
+        prefetch(reached, whole(space.there[seed + _AHEAD]) + stop - whole(space.here[seed + _AHEAD]))
         if reached[there + stop - here] > here:
             continue
-        score, reached[there + stop - here] = _extend_ungapped(letters, here, target.letters, there)
+        score, begin, end = extend_ungapped(letters, here, target.letters, there)
+        reached[there + stop - here] = end
         if score >= index.seeding.least_ungapped and found < len(segments):
             other = index.sequence_at[there]
             segments[found, 0], segments[found, 2] = other, score
+            segments[found, 3], segments[found, 4] = begin, end
             segments[found, 1] = (here - start) - (there - target.starts[other])
             found += 1
     return found
 
 
 @kernel
-def _extend_ungapped(letters: Ints, here: int, others: Ints, there: int) -> tuple[int, int]:
-    """The score of the best segment through two places, and where it ends in `letters`."""
-    best = score = step = length = 0
+def extend_ungapped(letters: Ints, here: int, others: Ints, there: int) -> tuple[int, int, int]:
+    """The score of the best segment through two places, and where it begins and ends in `letters`."""
+    best = score = step = after = before = 0
     while score > best - X_DROP:
-        score += SCORES[letters[here + step], others[there + step]]
+        score += SCORES[letters[np.uint64(here + step)], others[np.uint64(there + step)]]
         step += 1
-        length = step if score > best else length
+        after = step if score > best else after
         best = max(best, score)
     score, step = best, 1
     while score > best - X_DROP:
-        score += SCORES[letters[here - step], others[there - step]]
+        score += SCORES[letters[np.uint64(here - step)], others[np.uint64(there - step)]]
+        before = step if score > best else before
         step += 1
         best = max(best, score)
-    return best, here + length
+    return best, here - before, here + after
 
 
 @kernel
 def _merge_segments(number: int, segments: Ints, targets: Ints, rows: Ints, count: int) -> int:
     """Add a row per target that spans its best segment and those worth a gap from there.
 
-    The scores in `targets` are zero between calls.
+    Its rough score adds up the segments, counting no part of the query twice. The scores in `targets`
+    are zero between calls.
     """
     first = count
     for k in range(len(segments)):
         other, diagonal, score = segments[k, 0], segments[k, 1], segments[k, 2]
         if targets[other, 0] == 0:
             targets[other, 2], rows[count, 0], rows[count, 1] = count, number, other
+            targets[other, 3] = targets[other, 4] = rows[count, 4] = 0
             count += 1
+        row, begin, end = targets[other, 2], segments[k, 3], segments[k, 4]
+        if 2 * targets[other, 3] <= begin + end:
+            targets[other, 4] = rows[row, 4]
+            rows[row, 4] += score * (end - max(begin, targets[other, 3])) // (end - begin)
+            targets[other, 3] = end
+        elif targets[other, 4] + score > rows[row, 4]:
+            rows[row, 4], targets[other, 3] = targets[other, 4] + score, end
         if score > targets[other, 0]:
             targets[other, 0], targets[other, 1] = score, diagonal
             rows[targets[other, 2], 2] = rows[targets[other, 2], 3] = diagonal
