@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from paraphylo.errors import ParaPhyloError
+from paraphylo.jobs.precompiling import precompiling
 from paraphylo.log import start_log
 from paraphylo.version import __version__
 from paraphylo_gui.display import check_display, report_failed_start
@@ -21,6 +22,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
         report_failed_start(str(error))
         return 2
 
+    # After installing, the time that the user takes to choose files goes to compiling.
+    with precompiling():
+        return _run(options)
+
+
+def _run(options: argparse.Namespace) -> int:
     from paraphylo_gui.shell.qt_application import Application
 
     app = Application()

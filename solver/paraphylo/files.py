@@ -10,6 +10,7 @@ import os
 import re
 import shutil
 import sys
+import tempfile
 import threading
 import time
 import uuid
@@ -56,6 +57,21 @@ def user_dir(kind: str) -> Path:
     return Path(getattr(platformdirs, f"user_{kind}_dir")("ParaPhylo", appauthor=False))
 
 
+@functools.cache
+def kernel_folder(sources: Path) -> Path | None:
+    """Where the compiled kernels of the modules in `sources` are kept; None if nowhere can be written to."""
+    # A frozen app's own folder may be signed.
+    folders = [] if getattr(sys, "frozen", False) else [sources / "__pycache__"]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        folders.insert(0, Path(chosen))
+    for folder in (*folders, user_dir("cache") / "kernels"):
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            check_writable(folder)
+            return folder
+    return None
+
+
 @contextmanager
 def writing_to(path: PathLike) -> Iterator[None]:
     """Turn a system error in the block into an `OutputError` about `path`."""
@@ -85,6 +101,16 @@ def atomic_path(path: PathLike) -> Iterator[Path]:
                 raise
     finally:
         discard(draft)
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A new temporary folder, which goes when the block ends."""
+    folder = Path(tempfile.mkdtemp(prefix="paraphylo-"))
+    try:
+        yield folder
+    finally:
+        discard(folder)
 
 
 def check_writable(folder: Path) -> None:
@@ -278,6 +304,18 @@ def _move(source: Path, target: Path) -> None:
             time.sleep(0.05)
 
 
+def _remove_folder(folder: Path) -> None:
+    """Windows keeps a read-only file, and for a moment the working folder of a program that has ended."""
+    deadline = time.monotonic() + _SCANNER_SECONDS
+    shutil.rmtree(folder, ignore_errors=True)
+    while folder.exists() and time.monotonic() < deadline:
+        for name in _files_in(folder):
+            if not (folder / name).is_symlink():
+                (folder / name).chmod(0o600)
+        time.sleep(0.02)
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 def _in_use(path: Path, error: OSError) -> OutputError:
     cause = f"This file is locked, and cannot be replaced ({error.strerror or error})."
     return OutputError(
@@ -294,12 +332,7 @@ def discard(draft: Path) -> None:
     def remove() -> None:
         with suppress(OSError):
             if draft.is_dir():
-                shutil.rmtree(draft, ignore_errors=True)
-                # Windows does not remove a read-only file.
-                for name in _files_in(draft):
-                    if not (draft / name).is_symlink():
-                        (draft / name).chmod(0o600)
-                shutil.rmtree(draft, ignore_errors=True)
+                _remove_folder(draft)
             else:
                 draft.unlink()
 
