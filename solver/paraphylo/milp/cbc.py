@@ -9,13 +9,13 @@ import functools
 import re
 import shutil
 import subprocess
-import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
 from paraphylo.errors import ComputeError
+from paraphylo.files import scratch_folder
 from paraphylo.milp.program import Answer, Program
 from paraphylo.model.arrays import Floats
 
@@ -51,8 +51,7 @@ def run_cbc(program: Program, seconds: float, cutoff: float | None, start: Float
     if cutoff is not None:
         options += ["-cutoff", repr(cutoff)]
     try:
-        with tempfile.TemporaryDirectory(prefix="paraphylo-cbc-", ignore_cleanup_errors=True) as name:
-            folder = Path(name)
+        with scratch_folder() as folder:
             names = _write_model(program, folder / "model.mps")
             if start is not None:
                 _write_start(names, start, folder / "start.txt")
