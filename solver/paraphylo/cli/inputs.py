@@ -33,13 +33,29 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     species("--species-map", metavar="FILE", default=_UNSET, help="table of gene ids or prefix* and species")
     species(
         "--species-from",
-        choices=("auto", "prefix", "suffix"),
+        choices=("auto", "prefix", "suffix", "words"),
         default=_UNSET,
-        help="the part of a gene id that names its species",
+        help="the part of a gene id that names its species; words reads Genus_species_id",
     )
     species("--separator", metavar="TEXT", default=_UNSET, help="what sets that part off (default: |)")
     species("--exclude", metavar="SPECIES", action="append", default=_UNSET, help="leave it out (repeatable)")
     species("--rename", nargs=2, metavar=("OLD", "NEW"), action="append", default=_UNSET, help="(repeatable)")
+    files = parser.add_argument_group("files").add_argument
+    files(
+        "--merge-similar",
+        action="store_true",
+        default=_UNSET,
+        help="take proteins of one species that share long identical stretches for isoforms",
+    )
+    files(
+        "--read-as",
+        nargs=2,
+        metavar=("FILE", "FORMAT"),
+        action="append",
+        default=_UNSET,
+        help="overrule what a file is taken for: proteins, cds, transcripts, assembly, genbank, gff, pairs, "
+        "hits, trees, map, detect or skip (repeatable)",
+    )
     _add_settings(parser)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from itertools import chain, count
 from operator import itemgetter
 
@@ -12,13 +13,14 @@ import numpy as np
 from paraphylo import limits
 from paraphylo.errors import InputError
 from paraphylo.formats.collector import UNKNOWN, Collector
-from paraphylo.formats.genomes.descriptions import product_name
+from paraphylo.formats.genomes.headers import product_name
 from paraphylo.formats.genomes.proteomes import Proteome
-from paraphylo.formats.linking import Linked, ProteomeIndex, adopt_species_names, link
+from paraphylo.formats.linking import Linked, ProteomeIndex, adopt_species_names, link, unify_spellings
 from paraphylo.formats.pairs.hits import build_hits
 from paraphylo.formats.relations import Numbering, build_relation
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids
+from paraphylo.formats.species.misreading import check_outcome
 from paraphylo.formats.species.renaming import check_spellings, final_names
 from paraphylo.formats.species.species_map import SpeciesMap
 from paraphylo.formats.text.input_file import InputFile
@@ -39,18 +41,21 @@ def assemble(
     """`unread` names species that are left out and whose files were therefore not opened."""
     report = found.report
     meanings = _meanings(found, proteomes, maps, options)
+    if found.hits.genes or found.pairs:
+        unify_spellings(meanings, found)
     descriptions = {
         name: text
         for mention, text in found.paced(found.descriptions.items())
         for name in meanings[found.mentions[mention]]
     }
-    if found.trees:
-        build_forest.separate_copies(found, meanings)
     mentioned = set(found.paced(chain.from_iterable(meanings)))
+    if found.trees and build_forest.separate_copies(found, meanings, len(mentioned)):
+        mentioned = set(found.paced(chain.from_iterable(meanings)))
     if mentioned:
         proteomes = _with_mentions(proteomes, mentioned, found)
     counts = _gene_counts(found.paced(mentioned), proteomes, unread)
     names = final_names(counts, options)
+    check_outcome(counts, names, proteomes, found)
     limits.check_species(len(names))
     check_spellings(names, mentioned, found)
     _warn_of_missing_values(names, mentioned, report)
@@ -59,12 +64,15 @@ def assemble(
         mentioned = {name for name in found.paced(mentioned) if name[0] in names}
         proteomes = [proteome for proteome in proteomes if proteome.species in names]
 
-    linked = link(proteomes, mentioned, found) if proteomes else Linked()
+    linked = link(proteomes, mentioned, found, options.merge_similar) if proteomes else Linked()
     descriptions |= {name: product_name(p.description) for name, p in found.paced(linked.proteins.items())}
     has_proteins = bool(proteomes) and _covers(linked, mentioned, found)
     # With proteins, every mentioned gene is either among them or merged.
     kept = linked.proteins if has_proteins else (name for name in mentioned if name not in linked.merged)
     order, genes = _numbered(found.paced(kept), names, descriptions, found)
+    if any(protein.symbols for protein in linked.proteins.values()):
+        symbols = (linked.proteins[name].symbols if name in linked.proteins else "" for name in order)
+        genes = replace(genes, symbols=tuple(found.paced(symbols)))
     numbering = Numbering(meanings, dict(zip(found.paced(order), count())), found.progress)
     proteins = tuple(linked.proteins[name].sequence for name in found.paced(order)) if has_proteins else None
     return Dataset(
@@ -132,31 +140,60 @@ def _meanings(
     found: Collector, proteomes: list[Proteome], maps: Sequence[InputFile], options: ImportOptions
 ) -> list[list[GeneName]]:
     """The gene or genes that each mention stands for."""
+    if not found.mentions:
+        return []
     bare = [gene for species, gene in found.paced(found.mentions) if species == UNKNOWN]
+    known = set(map(itemgetter(1), found.paced(found.mentions))) if maps else set()
+    species_map = SpeciesMap(maps, known) if maps and (bare or options.species_map) else None
+    named = _named_genes(found, species_map if options.species_map else None, options)
     if not bare:
-        for file in maps if found.mentions else ():
-            found.report.skip(file.name, "no species map is needed, since the input names the species")
-        return [[name] for name in found.paced(found.mentions)]
-    unhelped = not maps and not proteomes and options.species_from == "auto"
+        if all(genes == [name] for genes, name in zip(named, found.mentions, strict=True)):
+            for file in maps:
+                found.report.skip(file.name, "no species map is needed, since the input names the species")
+        return named
+    unhelped = not (maps or proteomes or found.implied_species) and options.species_from == "auto"
     if (
         unhelped
         and build_forest.leaves_are_species(found)
         and not ids.automatic_rule_fits(bare, options.separator, found.progress)
     ):
         found.report.note("The trees share their leaf names, so these were read as species.")
+        found.species_stated = True
         return [[(name, name)] for name in bare]
-    genes = ids.map_ids(
-        bare,
-        options,
-        SpeciesMap(maps, set(found.paced(bare))) if maps else None,
-        ProteomeIndex(proteomes, found.progress) if proteomes else None,
-        lambda gene: found.place((UNKNOWN, gene)),
-        found.report,
-        found.progress,
-    )
+    index = ProteomeIndex(proteomes, found.progress) if proteomes else None
+    genes = ids.map_ids(bare, options, species_map, index, lambda gene: found.place((UNKNOWN, gene)), found)
     found.report.count("ids shared by identical proteins of several species", sum(len(g) > 1 for g in genes))
-    mapped = iter(genes)
-    return [next(mapped) if name[0] == UNKNOWN else [name] for name in found.paced(found.mentions)]
+    if not named:
+        return genes
+    mapped, stated = iter(genes), iter(named)
+    return [next(mapped if name[0] == UNKNOWN else stated) for name in found.paced(found.mentions)]
+
+
+def _named_genes(
+    found: Collector, chosen_map: SpeciesMap | None, options: ImportOptions
+) -> list[list[GeneName]]:
+    """The mentions that have a species. The user's rule or map overrules it: in trees wherever that fits, and
+    elsewhere if it fits throughout, since it may be meant for another of the files.
+    """
+    names = [name for name in found.paced(found.mentions) if name[0] != UNKNOWN]
+    has_rule = options.species_from != "auto"
+    if not names or not (has_rule or chosen_map):
+        return [[name] for name in found.paced(names)]
+    rule = ids.chosen_rule([gene for _, gene in names], options, found) if has_rule else None
+
+    def chosen(name: GeneName) -> list[GeneName]:
+        if rule and (genes := rule(name[1])):
+            return genes
+        species = chosen_map.species(name[1]) if chosen_map else []
+        return [name] if name[0] in species else [(own, name[1]) for own in species]
+
+    genes = list(map(chosen, found.paced(names)))
+    if not (found.trees or all(genes)):
+        if has_rule:
+            found.report.note("The rule for the species does not fit the files that name their species.")
+        return [[name] for name in names]
+    found.species_stated = True
+    return [own or [name] for own, name in zip(genes, names, strict=True)]
 
 
 def _with_mentions(proteomes: list[Proteome], mentioned: set[GeneName], found: Collector) -> list[Proteome]:

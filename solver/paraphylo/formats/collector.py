@@ -21,7 +21,7 @@ from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import Head
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.relation import GeneName
-from paraphylo.model.tree import Tree
+from paraphylo.model.tree import Forest
 from paraphylo.progress import Progress
 
 T = TypeVar("T")
@@ -45,7 +45,9 @@ class Format:
     """`read` gets all files of the format at once, since one file may not tell enough about itself.
 
     `bare_ids` lists the ids in a file's head that come without a species. A format that is recognised
-    only to be turned down has a `refusal` of cause and remedy. Genomes are read by `read_sequences`.
+    only to be turned down has a `refusal` of cause and remedy, and maybe glob patterns for what to load
+    `instead`. It is `harmless` if it may be passed over beside other data even when the user named it.
+    Genomes are read by `read_sequences`.
     """
 
     name: str
@@ -55,6 +57,8 @@ class Format:
     bare_ids: Callable[[Head], list[str]] | None = None
     refusal: tuple[str, str] | None = None
     read_sequences: Callable[[InputFile], Sequences] | None = None
+    instead: tuple[str, ...] = ()
+    harmless: bool = False
 
 
 @dataclass
@@ -77,7 +81,12 @@ class Collector:
         self.both_directions = False
         self.hits = HitBlocks()
         self.pair_scores = HitBlocks()
-        self.trees: list[Tree] = []
+        self.trees: list[Forest] = []
+        self.implied_species: dict[str, str] = {}
+        """Of ids without a species, for when nothing else knows them."""
+        self.species_stated = False
+        """Whether a header, a tag or the user has said what the species are, so that they are no guess."""
+        self.orthofinder_tree: InputFile | None = None
         self._files: list[InputFile] = []
         self._first_mentions: list[int] = []
         self._pair_count = 0

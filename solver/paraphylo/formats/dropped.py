@@ -9,33 +9,43 @@ from pathlib import Path
 
 from paraphylo.errors import InputError
 from paraphylo.files import PathLike
-from paraphylo.formats.text.archives import plain_file
+from paraphylo.formats import registry
+from paraphylo.formats.collector import Kind
+from paraphylo.formats.report import Report
+from paraphylo.formats.species.species_map import is_certain
+from paraphylo.formats.text.archives import open_inputs, plain_file
 from paraphylo.formats.text.input_file import HEAD_BYTES
 from paraphylo.formats.text.rows import Head, key
 from paraphylo.formats.trees.gene_trees import GENE_TREES
 from paraphylo.formats.trees.newick import only_tree
 from paraphylo.formats.trees.species_trees import trees_in
+from paraphylo.progress import Progress
 
 _LARGEST_TREE = 4 * HEAD_BYTES
+_LARGEST_TABLE = 2**20
 
 
 class Dropped(Enum):
     PROJECT = "a project"
     SPECIES_TREE = "a species tree"
+    TRAITS = "a table about the species"
     INPUT = "input"
 
 
 def what_is_dropped(paths: Sequence[PathLike], species: Collection[str] = ()) -> Dropped:
-    """Reads one small file at most, opens no folder or archive, and raises nothing.
+    """Reads one small file at most, opens no folder, and raises nothing.
 
     One tree is a species tree if it names some of `species`, those of the open project, or else if no
-    species has two leaves in it.
+    species has two leaves in it. A table is of traits if a column names some of `species`, each once.
     """
     if any(Path(path).suffix.casefold() == ".paraphylo" for path in paths):
         return Dropped.PROJECT
     with suppress(InputError, OSError):
-        if len(paths) == 1 and Path(paths[0]).is_file() and _is_species_tree(Path(paths[0]), species):
-            return Dropped.SPECIES_TREE
+        if len(paths) == 1 and (path := Path(paths[0])).is_file():
+            if _is_species_tree(path, species):
+                return Dropped.SPECIES_TREE
+            if species and path.stat().st_size < _LARGEST_TABLE and _is_about_species(path, species):
+                return Dropped.TRAITS
     return Dropped.INPUT
 
 
@@ -50,3 +60,19 @@ def _is_species_tree(path: Path, species: Collection[str]) -> bool:
         return True
     tagged = [trees[0].tags.get(node, {}).get("S", leaf) for node, leaf in trees[0].names.items()]
     return len({name.partition("|")[0] for name in tagged}) == len(leaves)
+
+
+def _is_about_species(path: Path, species: Collection[str]) -> bool:
+    if plain_file(path).start(2) == b"PK" and path.suffix.casefold() != ".xlsx":
+        return False
+    with open_inputs([path], Report(), Progress()) as files:
+        heads = [Head(file) for file in files[:1]]
+        if not heads or ((form := registry.detect(heads[0])) and form.kind in (Kind.SEQUENCES, Kind.TREES)):
+            return False
+        # A map of patterns has each species once as well.
+        if is_certain(heads[0]) and "*" in heads[0].text:
+            return False
+        known = set(map(key, species))
+        rows = [[key(cell) for cell in row.cells[:4]] for row in heads[0].rows]
+    named = [[cells[i] for cells in rows if i < len(cells) and cells[i] in known] for i in range(4)]
+    return any(len(own) >= 2 for own in named) and all(len(own) == len(set(own)) for own in named)

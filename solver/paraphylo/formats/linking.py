@@ -9,11 +9,12 @@ from functools import cached_property
 
 from paraphylo.cancellation import paced
 from paraphylo.formats.collector import Collector
-from paraphylo.formats.genomes.isoforms import likely_isoforms
+from paraphylo.formats.genomes.isoforms import likely_isoforms, merge_similar
 from paraphylo.formats.genomes.proteomes import Proteome
 from paraphylo.formats.genomes.sequences import Protein
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species.ids import UnknownSpecies
+from paraphylo.formats.species.species_map import accession_in
 from paraphylo.model.relation import GeneName
 from paraphylo.progress import Progress
 
@@ -36,7 +37,13 @@ class ProteomeIndex:
         return [(holder.species, gene) for holder in holders]
 
     def holders(self, gene: str) -> list[Proteome]:
-        return self._by_id.get(gene) or self._by_alias.get(gene, [])
+        if found := self._by_id.get(gene):
+            return found
+        leaves = [p for p in self.proteomes if gene.startswith(p.leaf_prefixes) and p.find(gene)]
+        if leaves:
+            return [max(leaves, key=lambda p: len(p.leaf_prefixes[0]))]
+        accession = accession_in(gene)
+        return self._by_alias.get(gene) or self._by_id.get(accession) or self._by_alias.get(accession, [])
 
     @cached_property
     def _by_id(self) -> dict[str, list[Proteome]]:
@@ -73,6 +80,20 @@ def adopt_species_names(
             taken.add(proteome)
 
 
+def unmentioned(proteomes: Sequence[Proteome], found: Collector) -> list[str]:
+    """The species of the proteomes that no pair, hit or tree has, by name or by a gene of their own."""
+    named = {species for species, _ in found.paced(found.mentions)}
+    missing = {proteome for proteome in proteomes if proteome.species not in named}
+    index = ProteomeIndex(proteomes, found.progress)
+    known = {proteome.species for proteome in proteomes}
+    for species, gene in found.paced(found.mentions):
+        if not missing:
+            break
+        if species not in known:
+            missing.difference_update(index.holders(gene) or index.holders(gene.partition("|")[2]))
+    return sorted(proteome.species for proteome in missing)
+
+
 @dataclass
 class Linked:
     """The protein of each gene that has one, and the mentioned genes that are merged into another."""
@@ -81,11 +102,13 @@ class Linked:
     merged: set[GeneName] = field(default_factory=set)
 
 
-def link(proteomes: Sequence[Proteome], mentioned: Collection[GeneName], found: Collector) -> Linked:
+def link(
+    proteomes: Sequence[Proteome], mentioned: Collection[GeneName], found: Collector, similar: bool
+) -> Linked:
     """Keep one protein per gene: the longest, or the longest that is mentioned.
 
     Hits of the other isoforms can simply be dropped. Pairs and trees that were inferred from
-    several isoforms cannot be repaired so, and keep them all.
+    several isoforms cannot be repaired so, and keep them all. `similar`: merge by the sequences too.
     """
     linked, report, can_merge = Linked(), found.report, not (found.pairs or found.trees)
     ids = defaultdict(list)
@@ -97,7 +120,9 @@ def link(proteomes: Sequence[Proteome], mentioned: Collection[GeneName], found: 
         for gene in found.paced(sorted(ids[species])):
             if protein := proteome.find(gene):
                 names[protein.id].append(gene)
-        for isoforms in found.paced(proteome.genes):
+        genes = merge_similar(proteome.genes, found.progress) if similar else proteome.genes
+        before = len(linked.proteins)
+        for isoforms in found.paced(genes):
             used = [(name, protein) for protein in isoforms for name in names.get(protein.id, ())]
             if can_merge:
                 linked.merged.update((species, name) for name, _ in used[1:])
@@ -105,8 +130,14 @@ def link(proteomes: Sequence[Proteome], mentioned: Collection[GeneName], found: 
             kept_isoforms += [name for name, _ in used[1:]]
             for name, protein in used or [(isoforms[0].id, isoforms[0])]:
                 linked.proteins[species, name] = protein
-            report.count("isoforms merged into the longest", max(0, len(isoforms) - max(1, len(used))))
-        _warn_of_unmerged(proteome, report)
+        merged = max(0, sum(map(len, genes)) - (len(linked.proteins) - before))
+        by_sequence = min(merged, len(proteome.genes) - len(genes))
+        report.count("isoforms merged into the longest", merged - by_sequence)
+        report.count("unmarked isoforms merged by their sequences", by_sequence)
+        if by_sequence:
+            report.note(f"{by_sequence:,} proteins of {species} were merged as unmarked isoforms.")
+        if not similar:
+            _warn_of_unmerged(proteome, report)
     if kept_isoforms:
         report.warn(
             f"The input treats {len(kept_isoforms):,} further isoforms as genes "
@@ -118,8 +149,22 @@ def link(proteomes: Sequence[Proteome], mentioned: Collection[GeneName], found: 
 
 def _warn_of_unmerged(proteome: Proteome, report: Report) -> None:
     if likely := likely_isoforms([isoforms[0] for isoforms in proteome.genes]):
+        report.unmerged.append(proteome.species)
         report.warn(
-            f"{len(likely):,} proteins of {proteome.species} look like further isoforms "
-            f"({listed(likely, 2)}), but their headers do not name the gene. Unmerged, they look like "
-            "duplications: give one protein per gene, or add the GFF file under the same name."
+            f"Some proteins of {proteome.species} look like further isoforms ({listed(likely[:2])}), but "
+            "their headers do not name the gene. Unmerged, they look like duplications: add the GFF file "
+            "under the same name, or merge them by their sequences (--merge-similar, or the import options)."
         )
+
+
+def unify_spellings(meanings: list[list[GeneName]], found: Collector) -> None:
+    """BLAST may write one protein as ``sp|P12345|NAME`` and as ``P12345``. The long form names it."""
+    long = {
+        (species, short): (species, gene)
+        for species, gene in sorted(
+            name for names in found.paced(meanings) for name in names if "|" in name[1]
+        )
+        if (short := accession_in(gene)) != gene
+    }
+    if long:
+        meanings[:] = [[long.get(name, name) for name in names] for names in found.paced(meanings)]

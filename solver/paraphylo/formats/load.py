@@ -5,19 +5,22 @@ from __future__ import annotations
 import gc
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 from paraphylo.errors import InputError
 from paraphylo.files import PathLike
 from paraphylo.formats import registry
 from paraphylo.formats.build_dataset import assemble
-from paraphylo.formats.collector import Collector, Kind
+from paraphylo.formats.collector import Collector, Format, Kind
+from paraphylo.formats.folders.nearby import map_beside
+from paraphylo.formats.folders.overruling import Overruling
 from paraphylo.formats.folders.selection import Selection
-from paraphylo.formats.genomes.genome_files import group_by_species
-from paraphylo.formats.genomes.proteomes import Proteome, read_proteome, split_by_species
-from paraphylo.formats.linking import ProteomeIndex
-from paraphylo.formats.pairs import pair_table
+from paraphylo.formats.genomes import fasta
+from paraphylo.formats.genomes.proteomes import NoProteins, Proteome, read_proteome, split_by_species
+from paraphylo.formats.linking import ProteomeIndex, unmentioned
+from paraphylo.formats.pairs import hits, pair_table
 from paraphylo.formats.report import Report, listed
 from paraphylo.formats.species import ids
 from paraphylo.formats.species.renaming import is_excluded
@@ -25,8 +28,11 @@ from paraphylo.formats.species.species_map import SPECIES_MAP
 from paraphylo.formats.text.archives import open_file, open_inputs
 from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import Head
+from paraphylo.formats.trees import gene_trees
 from paraphylo.model.dataset import Dataset, ImportOptions, Source
 from paraphylo.progress import Progress
+
+_RELATIONS = (Kind.PAIRS, Kind.HITS, Kind.TREES)
 
 
 def load(
@@ -78,15 +84,22 @@ def _load(paths: tuple[str, ...], options: ImportOptions, progress: Progress) ->
         progress.stage("Reading the input", sum(file.size for file in selection.of_kind(*Kind)))
         proteomes, unread = _read_proteomes(selection, options, progress)
         maps = selection.files[SPECIES_MAP]
-        found = Collector(report, progress)
-        for form in registry.FORMATS:
-            if form.read and selection.files[form]:
-                form.read(selection.files[form], found)
+        found = _read_relations(selection, proteomes, progress)
         _check_not_empty(found, selection)
         if not found.mentions:
             proteomes = split_by_species(proteomes, maps, options, found)
         progress.stage("Sorting the genes")
-        dataset = assemble(found, proteomes, unread, maps, options)
+        try:
+            dataset = assemble(found, proteomes, unread, maps, options)
+        except ids.UnknownSpecies as error:
+            if (
+                not maps
+                and options.species_from == "auto"
+                and (near := map_beside(paths, error.ids, progress))
+            ):
+                remedy = f"The species map {near} beside it fits: give it with --species-map."
+                raise ids.UnknownSpecies(error.cause, remedy, error.file, error.line) from None
+            raise
         sources = tuple(
             Source(file.name, form.name, file.sha256())
             for form in registry.FORMATS
@@ -104,14 +117,16 @@ def selected(
     if not paths:
         raise InputError("No input was given.", "Choose a file or a folder.")
     ids.check_options(options)
-    has_rule = options.species_from != "auto"
+    has_rule, choices = options.species_from != "auto", Overruling(options.read_as)
     with ExitStack() as stack:
-        files = stack.enter_context(open_inputs(paths, report, progress))
+        files = stack.enter_context(open_inputs(paths, report, progress, choices))
         if not options.species_map:
-            yield Selection(files, report, has_rule)
+            yield Selection(files, report, has_rule, choices)
             return
         chosen = stack.enter_context(open_file(options.species_map, report, progress))
-        yield Selection([file for file in files if not _same_content(file, chosen)], report, has_rule, chosen)
+        yield Selection(
+            [file for file in files if not _same_content(file, chosen)], report, has_rule, choices, chosen
+        )
 
 
 @contextmanager
@@ -137,31 +152,75 @@ def _read_proteomes(
     selection: Selection, options: ImportOptions, progress: Progress
 ) -> tuple[list[Proteome], list[str]]:
     """The proteomes, and the species that were left out without opening their files."""
-    proteomes, unread = [], []
+    proteomes, unread, barren = [], [], []
     # Pairs, hits and trees still mention the genes of a species that is left out.
-    needs_all = bool(selection.of_kind(Kind.PAIRS, Kind.HITS, Kind.TREES))
-    for species, files in group_by_species(selection.files).items():
-        if is_excluded(species, options) and not needs_all:
-            unread.append(species)
-            for file in files.values():
+    needs_all = bool(selection.of_kind(*_RELATIONS))
+    for genome in selection.genomes:
+        if is_excluded(genome.name, options) and not needs_all:
+            unread.append(genome.name)
+            for file in genome.all_files():
                 file.report.skip(file.name, "its species is left out")
-        else:
-            proteomes.append(read_proteome(species, files))
+            continue
+        try:
+            proteomes.append(read_proteome(genome))
+        except NoProteins as error:
+            # Primers and adapters lie in many a folder of genomes.
+            if genome.forms[0] is fasta.PROTEINS or any(file.named for file in genome.all_files()):
+                raise
+            barren.append(error)
+    for problem in barren:
+        if not proteomes:
+            raise problem
+        selection.report.skip(problem.place, "DNA without genes")
+        selection.report.warn(f"No gene was found in {problem.place}, so it is not among the species.")
     if proteomes:
         index = ProteomeIndex(proteomes, progress)
-
-        def is_unrelated(file: InputFile) -> bool:
-            if (file.named and file not in selection.doubtful) or pair_table.has_header(head := Head(file)):
-                return False
-            genes = pair_table.gene_ids(head)
-            return 4 * sum(any(map(index.holders, (gene, *gene.split("|", 1)))) for gene in genes) <= 3 * len(
-                genes
-            )
-
-        selection.skip(
-            pair_table.PAIR_TABLE, is_unrelated, "a table that does not pair genes of the proteomes"
-        )
+        for form in (pair_table.PAIR_TABLE, hits.HITS, gene_trees.GENE_TREES):
+            reason = f"{form.name}, but not of the genes of the proteomes"
+            if form is not gene_trees.GENE_TREES or not (selection.of_kind(Kind.MAP) or selection.has_rule):
+                selection.skip(form, partial(_is_unrelated, form, index, selection), reason)
     return proteomes, unread
+
+
+def _is_unrelated(form: Format, index: ProteomeIndex, selection: Selection, file: InputFile) -> bool:
+    if file.named and file not in selection.doubtful:
+        return False
+    head, genes = Head(file), []
+    if form is pair_table.PAIR_TABLE:
+        if pair_table.has_header(head) and pair_table.species_names(head):
+            return False
+        genes = pair_table.gene_ids(head)
+    elif form is gene_trees.GENE_TREES:
+        genes = gene_trees.first_leaves(head)
+    elif form.bare_ids:
+        with suppress(InputError):
+            genes = form.bare_ids(head)
+    known = sum(any(map(index.holders, (gene, *gene.split("|", 1)))) for gene in genes)
+    # A search against a database has the user's genes on one side.
+    return not known if form is gene_trees.GENE_TREES else 4 * known <= 3 * len(genes)
+
+
+def _read_relations(selection: Selection, proteomes: list[Proteome], progress: Progress) -> Collector:
+    """The pairs, hits or trees, unless they merely lie among proteomes that they do not cover."""
+    report = selection.report
+    before, found = report.copy(), Collector(report, progress)
+    forms = [form for form in registry.FORMATS if form.read and selection.files[form]]
+    for form in forms:
+        assert form.read
+        form.read(selection.files[form], found)
+    tops = {proteome.file.top for proteome in proteomes}
+    files = selection.of_kind(*_RELATIONS)
+    are_stray = files and all(not file.named and file.top in tops for file in files)
+    if are_stray and (missing := unmentioned(proteomes, found)):
+        report.restore(before)
+        report.warn(
+            f"The other files in the folder ({listed(form.name for form in forms)}) have no gene of "
+            f"{listed(missing)}, so only the proteomes were read. To use those files, load them alone."
+        )
+        for form in forms:
+            selection.skip(form, lambda _: True, "does not cover all proteomes")
+        return Collector(report, progress)
+    return found
 
 
 def _check_not_empty(found: Collector, selection: Selection) -> None:

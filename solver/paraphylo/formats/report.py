@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import difflib
 from bisect import bisect_left
 from collections import Counter
@@ -19,6 +20,9 @@ class Report:
     def __init__(self) -> None:
         self._repairs: Counter[str] = Counter()
         self.skipped: dict[str, str] = {}
+        self.unmerged: list[str] = []
+        self.advice: dict[str, str] = {}
+        """What to say of a folder if nothing is left to read."""
         self._notes: dict[str, None] = {}
         self._warnings: dict[str, None] = {}
 
@@ -41,9 +45,17 @@ class Report:
             "tends to repeat that tree and does not confirm it independently."
         )
 
+    def copy(self) -> Report:
+        return copy.deepcopy(self)
+
+    def restore(self, earlier: Report) -> None:
+        vars(self).update(vars(earlier))
+
     def finished(self) -> ImportReport:
         repairs, skipped = dict(sorted(self._repairs.items())), tuple(sorted(self.skipped.items()))
-        return ImportReport(repairs, skipped, tuple(self._notes), tuple(self._warnings))
+        return ImportReport(
+            repairs, skipped, tuple(self._notes), tuple(self._warnings), tuple(sorted(self.unmerged))
+        )
 
 
 def listed(names: Iterable[str], most: int = 4) -> str:

@@ -9,6 +9,22 @@ from paraphylo.model.relation import Genes, Relation
 from paraphylo.model.tree import Forest
 from paraphylo.words import counted
 
+READ_AS = {
+    "proteins": "protein FASTA",
+    "cds": "coding sequences",
+    "transcripts": "transcripts",
+    "assembly": "genome assembly",
+    "genbank": "GenBank",
+    "gff": "GFF annotation",
+    "pairs": "pair table",
+    "hits": "tabular hits",
+    "trees": "gene trees",
+    "map": "species map",
+    "detect": "whatever its content shows",
+    "skip": "skipped",
+}
+"""What the user may say that a file is, and the name of that format."""
+
 
 @dataclass(frozen=True)
 class ImportOptions:
@@ -18,8 +34,9 @@ class ImportOptions:
     ----------
     species_map : str, optional
         The path of a table of gene ids, or ``prefix*`` patterns, and their species.
-    species_from : {"auto", "prefix", "suffix"}
-        Which part of a gene id is its species. Any choice but ``auto`` wins over all that the files say.
+    species_from : {"auto", "prefix", "suffix", "words"}
+        Which part of a gene id is its species; ``words`` are those that begin ``Genus_species_id``. Any
+        choice but ``auto`` wins over what the files say.
     separator : str
         What sets that part off.
     rename : tuple of (str, str)
@@ -30,7 +47,8 @@ class ImportOptions:
         Take proteins of one species that share long identical stretches for isoforms, and keep the longest.
         This is for proteomes whose headers do not name the genes.
     read_as : tuple of (str, str)
-        Pairs of a file and the name of the format to read it in, or ``skip``.
+        Pairs of a file and what it is: ``proteins``, ``cds``, ``transcripts``, ``assembly``, ``genbank``,
+        ``gff``, ``pairs``, ``hits``, ``trees`` or ``map``; or ``skip``, or ``detect`` for a by-product.
 
     Examples
     --------
@@ -65,12 +83,14 @@ class ImportReport:
 
     `repairs` counts by a plural noun phrase such as ``repeated pairs``; `skipped` holds (file, reason).
     `notes` only inform. `warnings` bear on the tree, and are repeated with the result.
+    `unmerged` names the species whose proteins seem to include isoforms that their headers do not mark.
     """
 
     repairs: dict[str, int] = field(default_factory=dict)
     skipped: tuple[tuple[str, str], ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    unmerged: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -25,3 +25,17 @@ def test_what_one_file_is(write, name, content, expected):
 def test_folders_missing_files_and_several_trees_are_input(write, tmp_path):
     trees = [write(name, "((A,B),C);") for name in "st"]
     assert {what_is_dropped(paths) for paths in (trees, [tmp_path], [tmp_path / "gone"])} == {Dropped.INPUT}
+
+
+@pytest.mark.parametrize(
+    ("content", "expected"),
+    [
+        ("species,habitat\nA a,soil\nb_b,water\n", Dropped.TRAITS),
+        ("1;A_a;3,5\n2;B_b;4,1\n3;C_c;2\n", Dropped.TRAITS),
+        ("g1\tA_a\ng2\tA_a\ng3\tB_b\n", Dropped.INPUT),
+        ("a*\tA_a\nb*\tB_b\n", Dropped.INPUT),
+        (TABLE.replace("A\t", "A_a\t").replace("B\t", "B_b\t"), Dropped.INPUT),
+    ],
+)
+def test_a_table_about_the_open_species_is_of_traits(write, content, expected):
+    assert what_is_dropped([write("t.csv", content)], ("A_a", "B_b", "C_c")) is expected

@@ -209,9 +209,7 @@ def test_an_ncbi_datasets_zip_is_named_by_its_report(write):
     report = "\n".join(
         json.dumps({"accession": a, "organism": {"organismName": o}}) for a, o in organisms.items()
     )
-    members = {
-        "README.md": "# NCBI Datasets\n\nThese came from an archive.\nUnpack it.\n"
-    }
+    members = {"README.md": "# NCBI Datasets\n\nThese came from an archive.\nUnpack it.\n"}
     members["md5sum.txt"] = "d41d8cd9  ncbi_dataset/data/a\n0cc175b9  ncbi_dataset/data/b\n"
     members["ncbi_dataset/data/assembly_data_report.jsonl"] = report
     sequences, dna = assembly(11, 3)

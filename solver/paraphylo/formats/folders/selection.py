@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from functools import cached_property
 from pathlib import PurePath
 
 from paraphylo.errors import InputError
 from paraphylo.formats import registry
 from paraphylo.formats.collector import Format, Kind
 from paraphylo.formats.folders import unusable_files
+from paraphylo.formats.folders.family_files import FamilyFiles
+from paraphylo.formats.folders.nearby import better_file
+from paraphylo.formats.folders.overruling import Overruling
 from paraphylo.formats.folders.result_folders import OUR_PAIRS
-from paraphylo.formats.pairs import pair_table, proteinortho
+from paraphylo.formats.genomes import fasta, gff
+from paraphylo.formats.genomes.genome_files import GenomeFiles, group_by_species, settled
+from paraphylo.formats.pairs import pair_table
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids, species_map
-from paraphylo.formats.species.naming import SEQUENCE_SUFFIXES, unpacked_name
+from paraphylo.formats.species.misreading import FAMILY_NAME
+from paraphylo.formats.species.naming import is_sequence_name
 from paraphylo.formats.text.decoding import NotText
 from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import SPACES, Head
 from paraphylo.formats.trees import gene_trees
+from paraphylo.model.dataset import READ_AS
 
 _DATA = (Kind.PAIRS, Kind.HITS, Kind.TREES, Kind.SEQUENCES)
 _GIVE = (
@@ -30,25 +40,41 @@ _GIVE = (
 class Selection:
     """The files to read by format, and why each of the others cannot be.
 
-    `doubtful` holds the tables that are read as pairs although they have the shape of a species map.
+    `doubtful` holds the tables that are read as pairs although they have the shape of a species map, and
+    `forced` the files whose format the user has chosen. `genomes` is known once it is settled.
     """
 
     def __init__(
-        self, files: Sequence[InputFile], report: Report, has_rule: bool, chosen_map: InputFile | None = None
+        self,
+        files: Sequence[InputFile],
+        report: Report,
+        has_rule: bool,
+        choices: Overruling,
+        chosen_map: InputFile | None = None,
     ):
         """`has_rule`: the user has said which part of an id is the species."""
         self.report, self.has_rule, self.chosen_map = report, has_rule, chosen_map
         self.doubtful: list[InputFile] = []
+        self.forced: set[InputFile] = set()
+        self.genomes: list[GenomeFiles] = []
         self.files: defaultdict[Format, list[InputFile]] = defaultdict(list)
         self.problems: dict[InputFile, InputError] = {}
         self._formats: dict[InputFile, Format] = {}
         self._empty: list[InputFile] = []
         for file in files:
             file.progress.check()
-            self._classify(file)
+            choice = choices.of(file.path)
+            if choice in (None, "detect"):
+                self._classify(replace(file, named=True) if choice else file)
+            else:
+                self.forced.add(forced := replace(file, named=True))
+                self._add(forced, registry.named(READ_AS[choice or ""]))
+        choices.check_all_used()
         self._settle_maps()
 
     def _add(self, file: InputFile, form: Format) -> None:
+        if file in self._formats:
+            self.files[self._formats[file]].remove(file)
         self.files[form].append(file)
         self._formats[file] = form
 
@@ -63,12 +89,13 @@ class Selection:
         self.skip(
             pair_table.PAIR_TABLE, self._is_earlier_result, "an earlier result; choose it by name to read it"
         )
-        self.skip(gene_trees.GENE_TREES, self._is_species_tree, "a single tree beside other data")
-        self.skip(proteinortho.GRAPH, self._has_better_graph, "the .proteinortho-graph of this run is read")
-        self.skip(
-            pair_table.PAIR_TABLE, self._is_stray_table, "a table without a known header beside other data"
-        )
+        self._settle_trees()
+        self._settle_tables()
+        for group in group_by_species(self.files) if self.files[gff.ANNOTATION] else ():
+            for file in filter(gff.has_dna, () if group.forms else group.files[gff.ANNOTATION]):
+                self._add(file, gff.WITH_DNA)
         self._raise_problems(paths)
+        self.genomes = settled(group_by_species(self.files))
         trees, rest = self.of_kind(Kind.TREES), self.of_kind(Kind.PAIRS, Kind.HITS)
         if trees and rest:
             kind = self._formats[rest[0]].kind.value
@@ -79,7 +106,7 @@ class Selection:
             self.report.warn(f"Pairs from different sources were pooled: {listed(sorted(sources))}.")
 
     def skip(self, form: Format, unwanted: Callable[[InputFile], object], reason: str) -> None:
-        dropped = {file for file in self.files[form] if unwanted(file)}
+        dropped = {file for file in self.files[form] if file not in self.forced and unwanted(file)}
         self.files[form] = [file for file in self.files[form] if file not in dropped]
         for file in dropped:
             self.report.skip(file.name, reason)
@@ -106,15 +133,22 @@ class Selection:
         else:
             self.problems[file] = file.error(*(advice or (form and form.refusal) or _unknown(head)))
 
+    def _explained(self, file: InputFile) -> InputError:
+        """The problem of `file`, with the place of the file to load instead if that can be found."""
+        error, form = self.problems[file], self._formats.get(file)
+        if better := form and better_file(file.path, form.instead):
+            return file.error(error.cause, f"{error.remedy} There is {better}.")
+        return error
+
     def _raise_problems(self, paths: Sequence[str]) -> None:
-        has_orthologs = bool(self.of_kind(Kind.PAIRS))
-        for file, error in self.problems.items():
-            is_groups = file in self._formats and self._formats[file].name.endswith("groups")
-            if _named_as_sequences(file) or (file.named and not (is_groups and has_orthologs)):
-                raise error
-            self.report.skip(
-                file.name, self._formats[file].name if file in self._formats else "not a known format"
-            )
+        has_relations, has_data = bool(self.of_kind(Kind.PAIRS, Kind.TREES)), bool(self.of_kind(*_DATA))
+        for file in self.problems:
+            form = self._formats.get(file)
+            # Groups named beside proteomes were meant to be used, so passing them over would mislead.
+            is_harmless = form and form.harmless and (has_relations if "groups" in form.name else has_data)
+            if (file.named or _named_as_sequences(file)) and not is_harmless:
+                raise self._explained(file)
+            self.report.skip(file.name, form.name if form else "not a known format")
         if not self.of_kind(*_DATA):
             raise self._nothing_to_read(paths)
         for file in self._empty:
@@ -127,8 +161,11 @@ class Selection:
                 raise file.error(cause, "Restore its first header, or rename the file.", 1)
 
     def _nothing_to_read(self, paths: Sequence[str]) -> InputError:
-        if known := [error for file, error in self.problems.items() if file in self._formats]:
-            return known[0]
+        for folder, advice in self.report.advice.items():
+            cause, _, remedy = advice.rpartition(". ")
+            return InputError(f"{cause}." if cause else "This is a result folder.", remedy, folder)
+        if known := [file for file in self.problems if file in self._formats]:
+            return self._explained(max(known, key=lambda file: self._formats[file].harmless))
         for file in self.of_kind(Kind.ANNOTATION):
             return file.error(*self._formats[file].refusal or ("", ""))
         if len(self.problems) == 1:
@@ -138,6 +175,11 @@ class Selection:
                 "The file is empty.", "Check that the program which wrote it finished."
             )
         for file in self.of_kind(Kind.MAP):
+            if file is not self.chosen_map and _maps_to_families(Head(file)):
+                cause = "This table lists groups, not pairs, and groups do not say which genes are paralogs."
+                return file.error(
+                    cause, "Load the same run's pairs of orthologs or gene trees, or the proteomes."
+                )
             if file is not self.chosen_map:
                 cause = "This looks like a species map, and there is nothing for it to map."
                 remedy = "Add the pairs, hits or gene trees. If it lists gene pairs, add a map."
@@ -149,7 +191,10 @@ class Selection:
     def _settle_maps(self) -> None:
         """Pairs around a few genes have the shape of a map. They are none if there is nothing to map."""
         maps = self.files[species_map.SPECIES_MAP]
-        guessed = [file for file in maps if not species_map.is_certain(Head(file))]
+        heads = (Head(file) for file in maps if file not in self.forced)
+        guessed = [
+            head.file for head in heads if not (species_map.is_certain(head) or _maps_to_families(head))
+        ]
         if guessed and not self.of_kind(Kind.PAIRS, Kind.HITS, Kind.TREES):
             guessed.sort(key=lambda file: species_map.species_count(Head(file)))
             if self.chosen_map or len(guessed) < len(maps) or len(self.of_kind(Kind.SEQUENCES)) > 1:
@@ -157,10 +202,10 @@ class Selection:
             elif not self.of_kind(Kind.SEQUENCES):
                 self.doubtful = guessed if self._has_species_in_ids(guessed[0]) else guessed[1:]
             for file in self.doubtful:
-                maps.remove(file)
                 self._add(file, pair_table.PAIR_TABLE)
         if self.chosen_map:
             self.skip(species_map.SPECIES_MAP, lambda _: True, "another species map was chosen")
+            self.forced.add(self.chosen_map)
             self._add(self.chosen_map, species_map.SPECIES_MAP)
 
     def _has_species_in_ids(self, file: InputFile) -> bool:
@@ -174,27 +219,68 @@ class Selection:
         )
         return is_ours and not file.named and len(self.of_kind(*_DATA)) > 1
 
-    def _is_species_tree(self, file: InputFile) -> bool:
-        beside = self.of_kind(Kind.PAIRS, Kind.HITS, Kind.SEQUENCES)
-        alone = len(self.files[gene_trees.GENE_TREES]) < 5
-        return not file.named and bool(beside) and alone and gene_trees.is_single(Head(file))
+    def _settle_trees(self) -> None:
+        trees = gene_trees.GENE_TREES
+        if not self.files[trees] or len(self._formats) == 1 + bool(self.chosen_map):
+            return
+        families = FamilyFiles(self.files[trees])
+        for file in list(self.files[pair_table.PAIR_TABLE]):
+            if (
+                not self.chosen_map
+                and file not in self.forced
+                and _maps_leaves(Head(file), families.all_leaves)
+            ):
+                self._add(file, species_map.SPECIES_MAP)
+        forms = (fasta.PROTEINS, fasta.CODING, fasta.TRANSCRIPTS, fasta.ASSEMBLY)
+        alignments = families.alignments([file for form in forms for file in self.files[form]])
+        for form in forms:
+            self.skip(form, alignments.__contains__, "the sequences of a gene family, not of a species")
+        if families.leaves:
+            species = {name for own in self._map.entries.values() for name in own} if self._map else set()
+            self.skip(trees, set(families.species_trees(species)).__contains__, "a species tree")
+        further = set(families.further_trees(self.files[trees]))
+        self.skip(trees, lambda file: file in further and not file.named, "another tree of the same family")
+        if len(self.files[trees]) < 5 and self.of_kind(Kind.PAIRS, Kind.HITS, Kind.SEQUENCES):
+            self.skip(
+                trees,
+                lambda file: not file.named and gene_trees.is_single(Head(file)),
+                "a single tree beside other data",
+            )
 
-    def _has_better_graph(self, file: InputFile) -> bool:
-        run, _, ending = unpacked_name(file.path.name).rpartition(".")
-        wanted = file.path.parent / f"{run}.proteinortho-graph"
-        graphs = (
-            other.path.parent / unpacked_name(other.path.name) for other in self.files[proteinortho.GRAPH]
-        )
-        return ending in ("blast-graph", "poff-graph", "ffadj-graph") and wanted in graphs
+    @cached_property
+    def _map(self) -> species_map.SpeciesMap | None:
+        """A first look at the maps, which reports nothing."""
+        with suppress(InputError):
+            maps = [replace(file, report=Report()) for file in self.of_kind(Kind.MAP)]
+            return species_map.SpeciesMap(maps, ()) if maps else None
+        return None
 
-    def _is_stray_table(self, file: InputFile) -> bool:
-        if file.named:
-            return False
-        beside = any(
-            files and form is not pair_table.PAIR_TABLE and form.kind in (Kind.PAIRS, Kind.HITS, Kind.TREES)
-            for form, files in self.files.items()
+    def _settle_tables(self) -> None:
+        """Skip what only has the shape of a pair table, where something surer lies beside it."""
+        tables = self.files[pair_table.PAIR_TABLE]
+        unsure = {file for file in tables if not file.named and not pair_table.has_header(Head(file))}
+        if unsure and len(self.of_kind(Kind.PAIRS, Kind.HITS, Kind.TREES)) == len(tables):
+            unsure = self._strangers(unsure) if len(tables) > 1 else set()
+        self.skip(
+            pair_table.PAIR_TABLE, unsure.__contains__, "a table without a known header beside other data"
         )
-        return beside and not pair_table.has_header(Head(file))
+
+    def _strangers(self, unsure: set[InputFile]) -> set[InputFile]:
+        """Those of `unsure` whose genes get no species, and that share no name with a surer table."""
+        names, fitting = {}, set()
+        for file in self.files[pair_table.PAIR_TABLE]:
+            head = Head(file)
+            genes, species = pair_table.gene_ids(head), pair_table.species_names(head)
+            names[file] = set(species or genes)
+            if species:
+                fits = 3 * len(set(species)) <= len(species)
+            else:
+                known = (self.has_rule or "|" in g or (self._map and self._map.species(g)) for g in genes)
+                fits = 2 * sum(map(bool, known)) > len(genes)
+            if fits or file not in unsure:
+                fitting.add(file)
+        usual = set().union(*(names[file] for file in fitting))
+        return {file for file in unsure - fitting if fitting and usual.isdisjoint(names[file])}
 
 
 def _unknown(head: Head | None) -> tuple[str, str]:
@@ -211,4 +297,16 @@ def _unknown(head: Head | None) -> tuple[str, str]:
 
 
 def _named_as_sequences(file: InputFile) -> bool:
-    return PurePath(unpacked_name(file.path.name)).suffix[1:].casefold() in SEQUENCE_SUFFIXES
+    return is_sequence_name(file.path.name)
+
+
+def _maps_to_families(head: Head) -> bool:
+    rows = [row.cells for row in head.rows[1:] if len(row.cells) == 2]
+    return bool(rows) and any(all(FAMILY_NAME.fullmatch(cells[i]) for cells in rows) for i in (0, 1))
+
+
+def _maps_leaves(head: Head, leaves: Collection[str]) -> bool:
+    """Whether one of two columns has leaves and the other none, as in the map of a single family."""
+    rows = [row.cells for row in head.rows if len(row.cells) == 2]
+    fewer, more = sorted(sum(cells[i] in leaves for cells in rows) for i in (0, 1))
+    return head.width == 2 and not fewer and 2 * more > len(rows)

@@ -5,12 +5,18 @@ from __future__ import annotations
 import re
 
 from paraphylo.formats.collector import Format, Kind
+from paraphylo.formats.text.rows import Head
 
 
-def _refused(name: str, start: str, cause: str, remedy: str) -> Format:
+def _refused(name: str, start: str, cause: str, remedy: str, *instead: str) -> Format:
+    """With a better file to load `instead`, it is a by-product, and not a download that has failed."""
     pattern = re.compile(start, re.IGNORECASE)
+
+    def detect(head: Head) -> object:
+        return pattern.match(head.text.lstrip())
+
     return Format(
-        name, Kind.UNUSABLE, lambda head: pattern.match(head.text.lstrip()), refusal=(cause, remedy)
+        name, Kind.UNUSABLE, detect, refusal=(cause, remedy), instead=instead, harmless=bool(instead)
     )
 
 
@@ -41,9 +47,39 @@ TEXT = (
     ),
     _refused(
         "ortholog groups",
-        r"#OG_name\tprotein_names|(?:[\w.]+: (?:[^\s()]+ )+[^\s()]+ ?\n){3}",
+        r"#OG_name\tprotein_names|(?:[\w.]*\d: (?:[^\s(),;]+ )+[^\s()]+ ?\n){3}",
         "This file lists groups, not pairs, and groups do not say which genes are paralogs.",
         "Load the run's pairs instead: Broccoli's orthologous_pairs.txt or OrthoMCL's orthologs.txt.",
+        "dir_step4/orthologous_pairs.txt",
+        "pairs/orthologs.txt",
+    ),
+    _refused(
+        "pan-genome groups",
+        r'"?Gene"?,"?Non-unique Gene name',
+        "This pan-genome table lists groups, not pairs, and groups do not say which genes are paralogs.",
+        "Load the genomes' GFF or FASTA files instead.",
+        "*.gff",
+    ),
+    _refused(
+        "feature table",
+        r">Features? .*\n(?:\s*\n)*(?:[<>]?\d+\t|>Feature|\Z)",
+        "This feature table has the places of genes, but not their proteins.",
+        "Load the .faa, .gbk or .gff file of the same annotation instead.",
+        "*.faa",
+    ),
+    _refused(
+        "UniProt entries",
+        r"ID {3}\S+ +(?:Un)?reviewed;",
+        "These are UniProt entries as text.",
+        "Load the FASTA file of the same proteome instead.",
+        "UP*[0-9].fasta*",
+    ),
+    _refused(
+        "GeneRax families",
+        r"(?:#.*\n\s*)*\[FAMILIES\]",
+        "This file only says where GeneRax finds the families.",
+        "Load the folder that holds their trees and maps, or GeneRax's output folder.",
+        "families",
     ),
     _refused(
         "rich text",

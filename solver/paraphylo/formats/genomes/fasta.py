@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import re
 import string
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
 from paraphylo import limits
 from paraphylo.formats.collector import Format, Kind
-from paraphylo.formats.genomes.isoforms import gene_in_header
+from paraphylo.formats.genomes.headers import protein_of
 from paraphylo.formats.genomes.sequences import (
     BACTERIAL_CODE,
     CILIATE_CODE,
     MYCOPLASMA_CODE,
-    Protein,
     Sequences,
     code_of_genes,
     longest_reading_frame,
@@ -34,6 +33,8 @@ _AS_RESIDUES = bytes.maketrans(
     (string.ascii_lowercase + ".?").encode(), (string.ascii_uppercase + "*X").encode()
 )
 _TRANSCRIPT = re.compile(r"c\d+_g\d+_i\d+(\s|$)|^[NX]M_\d| cdna |\bmRNA\b|^NODE_\S+_g\d+_i\d+")
+_ALIGNMENT = re.compile(r"\d+ +\d+ *\n\s*\S+ +[A-Za-z?*-]{10}|CLUSTAL |# STOCKHOLM")
+_NEXUS_DATA = re.compile(r"begin\s+(data|characters|splits|sets)", re.IGNORECASE)
 _LONGEST_GENE = 50_000
 _SHORTEST_FRAME = 100
 
@@ -43,11 +44,16 @@ class Record(NamedTuple):
     sequence: str
 
 
-def _records(file: InputFile, is_assembly: bool = False) -> Iterator[Record]:
-    """Upper case, without gaps, digits and spaces. Reading an assembly stops at its limit."""
+def records(
+    file: InputFile, is_assembly: bool = False, chunks: Iterable[tuple[int, str]] | None = None
+) -> Iterator[Record]:
+    """Of the file or of `chunks` of it: upper case, without gaps, digits and spaces.
+
+    Reading an assembly stops at its limit.
+    """
     header, total = None, 0
     parts: list[str] = []
-    for first, chunk in file.chunks():
+    for first, chunk in chunks or file.chunks():
         pieces = _HEADER.split(chunk) if ">" in chunk else [chunk]
         for place in range(0, len(pieces), 2):
             if place:
@@ -107,25 +113,20 @@ def _judge(text: str) -> str | None:
     return "transcripts" if 2 * named_so > len(bodies) else "assembly"
 
 
-def _protein(header: str, sequence: str) -> Protein:
-    name, description = [*header.split(maxsplit=1), "", ""][:2]
-    return Protein(name, description.replace("\t", " "), sequence, gene_in_header(name, description))
-
-
 def _read_proteins(file: InputFile) -> Sequences:
     proteins = []
-    for header, sequence in _records(file):
+    for header, sequence in records(file):
         sequence = sequence.strip("*")
         if "*" in sequence:
             file.report.count("proteins with an inner stop, read as X")
-        proteins.append(_protein(header, sequence.replace("*", "X")))
+        proteins.append(protein_of(header, sequence.replace("*", "X")))
     return Sequences(proteins)
 
 
 def _read_coding(file: InputFile) -> Sequences:
-    records = list(_records(file))
-    genes = [record for record in records if "[pseudo=true]" not in record.header]
-    file.report.count("pseudogenes left out", len(records) - len(genes))
+    found = list(records(file))
+    genes = [record for record in found if "[pseudo=true]" not in record.header]
+    file.report.count("pseudogenes left out", len(found) - len(genes))
     code = code_of_genes([gene.sequence for gene in genes])
     if code != BACTERIAL_CODE:
         file.report.note(
@@ -135,7 +136,7 @@ def _read_coding(file: InputFile) -> Sequences:
     for header, dna in genes:
         file.progress.check()
         frame = re.search(r"\[frame=([123])\]", header)
-        protein = _protein(header, translate_gene(dna[int(frame[1]) - 1 :] if frame else dna, code))
+        protein = protein_of(header, translate_gene(dna[int(frame[1]) - 1 :] if frame else dna, code))
         proteins.append(protein)
     return Sequences(proteins, genetic_code=code)
 
@@ -143,19 +144,35 @@ def _read_coding(file: InputFile) -> Sequences:
 def _read_transcripts(file: InputFile) -> Sequences:
     file.report.note(f"{file.path.name} holds transcripts, so the longest reading frame of each was taken.")
     proteins = []
-    for header, rna in _records(file):
+    for header, rna in records(file):
         file.progress.check()
         protein = longest_reading_frame(rna, BACTERIAL_CODE)
         if len(protein) >= _SHORTEST_FRAME:
-            proteins.append(_protein(header, protein))
+            proteins.append(protein_of(header, protein))
         else:
             file.report.count(f"transcripts without a reading frame of {_SHORTEST_FRAME} codons left out")
     return Sequences(proteins)
 
 
 def _read_assembly(file: InputFile) -> Sequences:
-    records = _records(file, is_assembly=True)
-    return Sequences(contigs=[(_protein(name, "").id, dna.replace("*", "N")) for name, dna in records if dna])
+    found = records(file, is_assembly=True)
+    return Sequences(contigs=[(protein_of(name, "").id, dna.replace("*", "N")) for name, dna in found if dna])
+
+
+def first_ids(head: Head) -> list[str]:
+    return [header.split()[0] for header in _HEADER.findall(head.text) if header.strip()]
+
+
+def _is_alignment(head: Head) -> bool:
+    """Rows of one length with gaps in FASTA, or the start of PHYLIP, Clustal, Stockholm or Nexus data."""
+    text = head.text.lstrip()
+    if text.startswith(">"):
+        rows = ["".join(body.split()) for body in _HEADER.split(text)[2::2]]
+        rows = rows[:-1] if head.is_cut else rows
+        return len(rows) > 2 and len(set(map(len, rows))) == 1 and any("-" in row for row in rows)
+    if text[:6].upper() == "#NEXUS":
+        return bool(_NEXUS_DATA.search(text)) and not re.search(r"(?i)begin\s+trees", head.file.text())
+    return bool(_ALIGNMENT.match(text))
 
 
 def _holds(what: str) -> Callable[[Head], bool]:
@@ -166,3 +183,13 @@ PROTEINS = Format("protein FASTA", Kind.SEQUENCES, _holds("proteins"), read_sequ
 CODING = Format("coding sequences", Kind.SEQUENCES, _holds("coding sequences"), read_sequences=_read_coding)
 TRANSCRIPTS = Format("transcripts", Kind.SEQUENCES, _holds("transcripts"), read_sequences=_read_transcripts)
 ASSEMBLY = Format("genome assembly", Kind.SEQUENCES, _holds("assembly"), read_sequences=_read_assembly)
+ALIGNMENT = Format(
+    "alignment",
+    Kind.UNUSABLE,
+    _is_alignment,
+    refusal=(
+        "This is an alignment of one gene family, not the proteins of a species.",
+        "Load the trees of the families, or one FASTA file for each species.",
+    ),
+    harmless=True,
+)

@@ -14,7 +14,7 @@ from paraphylo import limits
 from paraphylo.cancellation import abandonable, paced
 from paraphylo.errors import Cancelled
 from paraphylo.formats.collector import Format, Kind
-from paraphylo.formats.genomes.sequences import BACTERIAL_CODE, Protein, Sequences, translate_gene
+from paraphylo.formats.genomes.sequences import BACTERIAL_CODE, Protein, Sequences, symbols_of, translate_gene
 from paraphylo.formats.text.input_file import InputFile
 
 _START = re.compile(r"^(LOCUS {2,}\S|ID {3}\S.*;)", re.MULTILINE)
@@ -121,7 +121,9 @@ def _proteins(record: Any, codes: Counter[int], seen: set[str], file: InputFile)
         gene_ids = (ref for ref in feature.qualifiers.get("db_xref", ()) if ref.startswith("GeneID:"))
         gene = tags.get("locus_tag") or next(gene_ids, "") or _spliced_gene(record, feature, tags)
         description = " ".join(filter(None, (tags.get("product"), tags.get("gene"))))
-        yield Protein(name, description, sequence, gene)
+        others = [tags.get(tag) for tag in ("gene", "locus_tag", "old_locus_tag", "protein_id")]
+        symbols = symbols_of(*(other for other in others if other != name))
+        yield Protein(name, description, sequence, gene, bool(gene), symbols=symbols)
 
 
 def _spliced_gene(record: Any, feature: Any, tags: dict[str, str]) -> str:

@@ -1,110 +1,206 @@
-"""Which proteins are isoforms of one gene. Left unmerged, they would look like duplications."""
+"""Which proteins are isoforms of one gene. Left unmerged, they would look like duplications.
+
+An id of the locus settles it. A name does not, since paralogs share names: there the sequences must agree.
+Isoforms are identical wherever they use the same exons, while paralogs differ here and there throughout.
+"""
 
 from __future__ import annotations
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from operator import ne
+from typing import NamedTuple
 
+from paraphylo.cancellation import paced
 from paraphylo.formats.genomes.sequences import Protein
+from paraphylo.progress import Progress
 
-# Tags that identify a locus. A mere gene name does not: bacterial paralogs share theirs.
-_LOCUS_TAGS = (
-    re.compile(r"\[locus_tag=([^\]]+)\]"),
-    re.compile(r"GeneID[:=](\d+)"),
-    re.compile(r"(?:^|\s)(?:gene:|locus=|parent=(?=FBgn)|gene=(?=WBGene))([^\s,;]+)"),
-)
-_ISOFORM_IDS = re.compile(
-    r"(?:sp|tr)\|(\w+)(?:-\d+)?\|.*"  # UniProt
-    r"|([OPQ]\d[A-Z\d]{3}\d|[A-NR-Z]\d(?:[A-Z][A-Z\d]{2}\d){1,2})(?:-\d+)?"  # a bare UniProt accession
-    r"|(.*_g\d+)_i\d+(?:\.p\d+)?|(comp\d+_c\d+)_seq\d+"  # Trinity and rnaSPAdes, and TransDecoder after them
-    r"|(.+)\.t\d+|(.+)-[RP][A-Z]|(.+)-(?:T|mRNA-)\d+"  # AUGUSTUS and BRAKER, MAKER, funannotate
-)
-_REFSEQ = re.compile(r"(.+?),? isoform (X?\d+|[A-Za-z]{1,2})\b(?!-)")
+Gene = list[Protein]
+"""The isoforms of one gene, longest first."""
+
+_REFSEQ_ID = re.compile(r"[NX]P_\d")
+_REFSEQ_LABEL = re.compile(r"(.+?),? isoform (X?\d+|[A-Za-z]{1,2})\b(?!-)")
 _NUMBERED = re.compile(r"(.+)[._-][A-Za-z]?\d{1,2}")
-_END_RESIDUES = 30
-_WORD = 10
+_WORD = 8
+_END = 30
+_ANCHOR = re.compile(r"(?=([GP].{24}))")
+_CANDIDATES = 4
+_NAMESAKES = 50
+_CHECKED = 300
 
 
-def gene_in_header(name: str, description: str) -> str:
-    """The gene that a FASTA header names or that its id implies, or an empty string."""
-    if ":" in description or "=" in description:
-        for pattern in _LOCUS_TAGS:
-            if match := pattern.search(description):
-                return match[1]
-    match = _ISOFORM_IDS.fullmatch(name) if len(name) < 200 else None
-    return match[match.lastindex or 0] if match else ""
+class Agreement(NamedTuple):
+    """The residues in identical stretches, the longest of these, and the substitutions between them."""
+
+    identical: int
+    longest: int
+    substitutions: int
 
 
-def group_isoforms(proteins: Sequence[Protein]) -> list[list[Protein]]:
-    """The proteins of each gene, longest first."""
-    genes: defaultdict[str, list[Protein]] = defaultdict(list)
-    products: defaultdict[str, list[tuple[str, Protein]]] = defaultdict(list)
-    alone = []
-    for protein in sorted(proteins, key=lambda protein: (-len(protein.sequence), protein.id)):
+def agreement(short: str, long: str) -> Agreement:
+    """A gap between stretches counts as three substitutions at most, as it may be one exchanged exon."""
+    identical = longest = substitutions = place = end = 0
+    shift = None
+    while place <= len(short) - _WORD:
+        word = short[place : place + _WORD]
+        follows = shift is not None and long.startswith(word, place + shift)
+        other = place + (shift or 0) if follows else long.find(word)
+        if other < 0:
+            place += 1
+            continue
+        if follows:
+            substitutions += min(3, sum(map(ne, short[end:place], long[other - place + end : other])))
+        size = _WORD
+        for step in (64, 8, 1):
+            while place + size + step <= len(short) and long.startswith(
+                short[place + size : place + size + step], other + size
+            ):
+                size += step
+        identical, longest, shift = identical + size, max(longest, size), other - place
+        place = end = place + size
+    return Agreement(identical, longest, substitutions)
+
+
+def could_be_isoforms(short: str, long: str) -> bool:
+    """Whether two proteins of one name agree well enough to be of one gene."""
+    if short in long:
+        return True
+    found = agreement(short, long)
+    shares_exon = found.longest >= min(20, len(short) // 2)
+    return shares_exon and found.substitutions <= 1 + found.identical // 30
+
+
+def look_like_isoforms(short: str, long: str) -> bool:
+    """Whether the sequences alone show it: half of the shorter is in the longer, next to unchanged."""
+    found = agreement(short, long)
+    shares_much = found.longest >= 40 and 2 * found.identical >= len(short)
+    return shares_much and found.substitutions <= found.identical // 200
+
+
+def group_isoforms(proteins: Sequence[Protein], progress: Progress) -> list[Gene]:
+    """The proteins of each gene. Every source of evidence can join proteins, and none can part them."""
+    ordered = sorted(proteins, key=_longest_first)
+    leader = list(range(len(ordered)))
+
+    def find(member: int) -> int:
+        while leader[member] != member:
+            leader[member] = member = leader[leader[member]]
+        return member
+
+    for pair in paced(_links(ordered), progress):
+        first, second = sorted(map(find, pair))
+        leader[second] = first
+    genes: defaultdict[int, Gene] = defaultdict(list)
+    for member, protein in enumerate(ordered):
+        genes[find(member)].append(protein)
+    return list(genes.values())
+
+
+def _longest_first(protein: Protein) -> tuple[int, str]:
+    return -len(protein.sequence), protein.id
+
+
+def _links(ordered: Sequence[Protein]) -> Iterator[tuple[int, int]]:
+    first: dict[tuple[str, ...], int] = {}
+    namesakes: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
+    for member, protein in enumerate(ordered):
+        if protein.annotated_gene:
+            yield first.setdefault(("annotation", protein.annotated_gene), member), member
         if protein.gene:
-            genes[protein.gene].append(protein)
-        elif "isoform" in protein.description and (match := _REFSEQ.match(protein.description[:500])):
-            products[match[1].removeprefix("PREDICTED: ")].append((match[2], protein))
+            yield first.setdefault(("header", protein.gene), member), member
+        if protein.gene_name:
+            namesakes[protein.gene_name].append((member, ""))
+        elif not protein.gene:
+            product, label = protein.description[:500], ""
+            if "isoform" in product and (match := _REFSEQ_LABEL.match(product)):
+                product, label = match[1].removeprefix("PREDICTED: "), match[2]
+                namesakes[product].append((member, label))
+            # Transcripts that differ outside the coding part each get an id, and no label.
+            if product and _REFSEQ_ID.match(protein.id):
+                yield first.setdefault((product, protein.sequence), member), member
+    for same in namesakes.values():
+        if len(same) > 1:
+            yield from _agreeing(same, ordered)
+
+
+def _agreeing(same: list[tuple[int, str]], ordered: Sequence[Protein]) -> Iterator[tuple[int, int]]:
+    """Each protein joins the gene that it agrees with best. A gene has one sequence per isoform label."""
+    genes: list[tuple[int, dict[str, str]]] = []
+    for member, label in same:
+        sequence, label = ordered[member].sequence, label or ordered[member].id
+        fitting = [
+            (leader, known)
+            for leader, known in genes[-_NAMESAKES:]
+            if known.get(label, sequence) == sequence
+            and any(could_be_isoforms(sequence, other) for other in known.values())
+        ]
+        if len(fitting) > 1:
+            fitting.sort(key=lambda gene: -agreement(sequence, ordered[gene[0]].sequence).identical)
+        if fitting:
+            fitting[0][1][label] = sequence
+            yield fitting[0][0], member
         else:
-            alone.append([protein])
-    return [
-        *genes.values(),
-        *(gene for same in products.values() for gene in _genes_of_product(same)),
-        *alone,
-    ]
+            genes.append((member, {label: sequence}))
 
 
-def _genes_of_product(isoforms: list[tuple[str, Protein]]) -> list[list[Protein]]:
-    """RefSeq headers name the product but not the gene, and paralogs can have one product name.
+def merge_similar(genes: Iterable[Gene], progress: Progress) -> list[Gene]:
+    """Join genes that `look_like_isoforms`, unless their files place them at different loci.
 
-    A gene has one sequence per isoform label. So where a label has several, there are several genes, and
-    each protein joins the one that lacks its label and shares most of its words.
+    A protein joins one longer protein only, so a fragment that fits two paralogs does not join those.
     """
-    if len({(label, p.sequence) for label, p in isoforms}) == len({label for label, _ in isoforms}):
-        return [[protein for _, protein in isoforms]]
-    genes: list[tuple[dict[str, str], set[str], list[Protein]]] = []
-    for label, protein in isoforms:
-        sequence = protein.sequence
-        words = {sequence[i : i + _WORD] for i in range(max(1, len(sequence) - _WORD + 1))}
-        free = [gene for gene in genes if gene[0].get(label, sequence) == sequence]
-        best = max(free, key=lambda gene: len(words & gene[1]), default=None)
-        if best is None or 2 * len(words & best[1]) < len(words):
-            genes.append(best := ({}, set(), []))
-        best[0][label] = sequence
-        best[1].update(words)
-        best[2].append(protein)
-    return [members for _, _, members in genes]
+    merged: list[Gene] = []
+    seen: list[tuple[Protein, Gene]] = []
+    holder: dict[str, int] = {}
+    for gene in sorted(genes, key=lambda gene: _longest_first(gene[0])):
+        progress.check()
+        protein, words = gene[0], _ANCHOR.findall(gene[0].sequence)
+        votes = Counter(holder[word] for word in words if word in holder)
+        candidates = (seen[place] for place, _ in votes.most_common(_CANDIDATES))
+        fitting = (
+            home
+            for other, home in candidates
+            if not _at_other_loci(protein, other) and look_like_isoforms(protein.sequence, other.sequence)
+        )
+        if (home := next(fitting, None)) is None:
+            merged.append(home := [])
+        home += gene
+        holder.update(dict.fromkeys(words, len(seen)))
+        seen.append((protein, home))
+    return [sorted(gene, key=_longest_first) for gene in merged]
+
+
+def _at_other_loci(a: Protein, b: Protein) -> bool:
+    return bool((a.annotated_gene and b.annotated_gene) or (a.located and b.located))
 
 
 def likely_isoforms(proteins: Sequence[Protein]) -> list[str]:
-    """Ids of proteins that look like further isoforms, if there are enough to matter. This is a heuristic.
+    """Ids of proteins that look like further isoforms, if there are enough to matter. This is an estimate.
 
-    Such a protein has exactly the beginning or the end of another. Young paralogs do too, so it takes
-    either many of them, or ids or UniProt gene names that agree as well.
+    Such a protein has exactly the beginning or the end of a longer one, and `look_like_isoforms` with it.
+    Young paralogs do too, so it takes either many of them, or ids that agree as well.
     """
-    related = _sharing_ends(proteins, [_family_name(protein) for protein in proteins])
-    if len(related) > 0.02 * len(proteins):
-        return related
-    similar = _sharing_ends(proteins, ["any"] * len(proteins))
-    return similar if len(similar) > max(10, 0.15 * len(proteins)) else []
+    ordered = sorted((p for p in proteins if not (p.annotated_gene or p.located)), key=_longest_first)
+    stems = [match[1] if (match := _NUMBERED.fullmatch(p.id[:200])) else "" for p in ordered]
+    # Where ids are one prefix and a serial number, the prefix says nothing.
+    uses = Counter(stems)
+    stems = [stem if 1 < uses[stem] < _NAMESAKES else "" for stem in stems]
+    for names, least in ((stems, 0.02 * len(proteins)), (["any"] * len(stems), max(3, 0.08 * len(proteins)))):
+        pairs = list(_sharing_ends(ordered, names))
+        if len(pairs) > least:
+            sample = pairs[:: len(pairs) // _CHECKED + 1]
+            found = [a.id for a, b in sample if look_like_isoforms(a.sequence, b.sequence)]
+            if len(found) * len(pairs) > least * len(sample):
+                return found
+    return []
 
 
-def _family_name(protein: Protein) -> str:
-    match = re.search(r"\b(?:GN|gene)=([^\s\]]+)", protein.description) or _NUMBERED.fullmatch(
-        protein.id[:200]
-    )
-    return match[1] if match else ""
-
-
-def _sharing_ends(proteins: Sequence[Protein], names: list[str]) -> list[str]:
-    uses = Counter(names)
-    lengths: dict[tuple[str, str], int] = {}
-    found = []
-    for protein, name in zip(proteins, names, strict=True):
-        if name and uses[name] > 1:
-            size = len(protein.sequence)
-            ends = (protein.sequence[:_END_RESIDUES], protein.sequence[-_END_RESIDUES:])
-            if {lengths.setdefault((name, end), size) for end in ends} != {size}:
-                found.append(protein.id)
-    return found
+def _sharing_ends(ordered: Sequence[Protein], names: list[str]) -> Iterator[tuple[Protein, Protein]]:
+    last: dict[tuple[str, str], Protein] = {}
+    for protein, name in zip(ordered, names, strict=True):
+        if name:
+            ends = (name, protein.sequence[:_END]), (name, protein.sequence[-_END:])
+            longer = last.get(ends[0]) or last.get(ends[1])
+            if longer and len(longer.sequence) > len(protein.sequence):
+                yield protein, longer
+            last[ends[0]] = last[ends[1]] = protein

@@ -12,18 +12,32 @@ import numpy as np
 from paraphylo.model.arrays import Ints
 
 BACTERIAL_CODE, MYCOPLASMA_CODE, CILIATE_CODE = 11, 4, 6
+GENETIC_CODES = frozenset([*range(1, 7), *range(9, 17), *range(21, 34)])
 _BASES = "ACGT"
 _BASE_NUMBER = bytes(_BASES.find(chr(byte).replace("U", "T")) % 5 for byte in range(256))
 _COMPLEMENT = str.maketrans("ACGTUMRYKVHDB", "TGCAAKYRMBDHV")
 
 
 class Protein(NamedTuple):
-    """`gene` is equal for the isoforms of one gene, and empty where the file does not tell."""
+    """`gene` and `annotated_gene` are equal for the isoforms of one gene, by its own file and by another.
+
+    `located`: `gene` is a stated locus, and not just implied by the id. Paralogs may share a `gene_name`.
+    `symbols` are the other names that a user may search for, joined by spaces. All may be empty.
+    """
 
     id: str
     description: str
     sequence: str
     gene: str = ""
+    located: bool = False
+    gene_name: str = ""
+    symbols: str = ""
+    annotated_gene: str = ""
+
+
+def symbols_of(*names: str | None) -> str:
+    """`names` as `Protein.symbols`: each word once."""
+    return " ".join(dict.fromkeys(" ".join(filter(None, names)).split()))
 
 
 @dataclass

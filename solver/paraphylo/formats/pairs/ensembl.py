@@ -33,6 +33,7 @@ def _read(files: Sequence[InputFile], into: Collector) -> None:
             species_a, genes_a, species_b, genes_b = (list(compress(c, wanted)) for c in block.columns[1:])
             into.add_pairs(into.mention(species_a, genes_a), into.mention(species_b, genes_b))
             compared.update(zip(species_a, species_b, strict=True))
+    into.species_stated = True
     into.report.warn_circular("Ensembl's orthologs")
     _warn_if_partial(compared, into)
 

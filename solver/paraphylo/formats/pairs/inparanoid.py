@@ -69,4 +69,6 @@ GROUPS = Format(
         "This SonicParanoid table lists groups, not pairs, and groups do not say which genes are paralogs.",
         "Load the species_to_species_orthologs folder of the same run instead.",
     ),
+    instead=("species_to_species_orthologs",),
+    harmless=True,
 )

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from paraphylo.formats.collector import UNKNOWN, Collector, Format, Kind
-from paraphylo.formats.genomes.descriptions import product_name
+from paraphylo.formats.genomes.headers import product_name
 from paraphylo.formats.species.naming import species_pairs
 from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import Head, Row, key
@@ -60,4 +60,18 @@ GROUPS = Format(
         "This OMA table lists groups, not pairs, and groups do not say which genes are paralogs.",
         "Load the PairwiseOrthologs folder of the same run instead.",
     ),
+    instead=("PairwiseOrthologs",),
+    harmless=True,
+)
+
+FASTOMA_GROUPS = Format(
+    "FastOMA groups",
+    Kind.UNUSABLE,
+    lambda head: head.header(lambda keys: keys[:2] in (["group", "protein"], ["roothog", "protein"])),
+    refusal=(
+        "This FastOMA table lists groups, not pairs, and groups do not say which genes are paralogs.",
+        "Load FastOMA_HOGs.orthoxml of the same run instead, or its orthologs.tsv.gz with the proteomes.",
+    ),
+    instead=("FastOMA_HOGs.orthoxml*",),
+    harmless=True,
 )

@@ -83,4 +83,6 @@ GROUPS = Format(
         "This OrthoFinder table lists groups, not pairs, and groups do not say which genes are paralogs.",
         "Load the Orthologues folder of the same run instead.",
     ),
+    instead=("Orthologues",),
+    harmless=True,
 )

@@ -30,6 +30,12 @@ _BATCH = 2**16
 
 def write_orthoxml(path: PathLike, genes: Genes, forest: Iterable[Tree], progress: Progress) -> None:
     """Write cotrees as nested groups, which read back to the same pairs."""
+    lines = (line for number, tree in enumerate(forest, 1) for line in _group_lines(tree, number))
+    write_groups(path, genes, lines, progress)
+
+
+def write_groups(path: PathLike, genes: Genes, groups: Iterable[str], progress: Progress) -> None:
+    """An OrthoXML file of `genes`, with the text `groups` inside its <groups>."""
     with atomic_text(path) as out:
         out.write('<?xml version="1.0" encoding="UTF-8"?>\n<orthoXML xmlns="http://orthoXML.org/2011/" ')
         out.write(f'version="0.3" origin="{_ORIGIN}" originVersion="{__version__}">\n')
@@ -44,8 +50,7 @@ def write_orthoxml(path: PathLike, genes: Genes, forest: Iterable[Tree], progres
             )
             out.write("   </genes>\n  </database>\n </species>\n")
         out.write(" <groups>\n")
-        for number, tree in enumerate(forest, 1):
-            out.writelines(_group_lines(tree, number))
+        out.writelines(groups)
         out.write(" </groups>\n</orthoXML>\n")
 
 
@@ -103,7 +108,8 @@ class _Reader:
         self.groups: list[tuple[bool, int]] = []
         self.runs: list[tuple[int, int, int]] = []
         self.depth = self.pending = 0
-        self.uses_species_tree = False
+        self.uses_species_tree = self.is_nested = self.has_copies = False
+        self.owners: dict[int, str] = {}
 
     def read(self) -> None:
         skipped = 0
@@ -117,7 +123,13 @@ class _Reader:
         except expat.ExpatError as error:
             cause = f"The XML is damaged or cut short ({expat.ErrorString(error.code)})."
             raise self.file.error(cause, _REMEDY, error.lineno + skipped) from None
+        if self.has_copies and not self.is_nested:
+            raise self.file.error(
+                "This OrthoXML file has only flat groups, and groups do not say which genes are paralogs.",
+                "Load the hierarchical groups or the pairs of the same run instead.",
+            )
         self._flush()
+        self.into.species_stated = True
         self.into.report.count("species without genes left out", len(self.empty_species))
         if self.uses_species_tree:
             self.into.report.warn_circular("The hierarchical groups of the OrthoXML input")
@@ -129,6 +141,7 @@ class _Reader:
         if tag == "geneRef":
             self._refer(self._required(attributes, "id", tag))
         elif tag in _GROUPS:
+            self.is_nested |= bool(self.groups) or tag == "paralogGroup"
             self.groups.append((tag == "orthologGroup", len(self.members)))
         elif tag == "gene":
             self._declare(attributes)
@@ -146,7 +159,12 @@ class _Reader:
     def _end(self, tag: str) -> None:
         self.depth -= 1
         if tag.rpartition(":")[2] in _GROUPS:
-            self._child_ended(self.groups.pop()[1])
+            start = self.groups.pop()[1]
+            if not self.is_nested:
+                # Between two species, as from InParanoid, a flat group does give the pairs.
+                species = [self.owners[member] for member in self.members[start:]]
+                self.has_copies |= len(species) > len(set(species)) > 2
+            self._child_ended(start)
             if not self.groups and len(self.members) > _BATCH:
                 self._flush()
 
@@ -164,6 +182,7 @@ class _Reader:
         self.names.add(name)
         self.empty_species.discard(self.species)
         self.declared[number] = self.into.mentions[name]
+        self.owners[self.declared[number]] = self.species
 
     def _refer(self, number: str) -> None:
         if number not in self.declared:

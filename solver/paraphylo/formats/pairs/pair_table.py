@@ -28,6 +28,7 @@ _GENE = re.compile(
     rf"{_SIDE}?(?:gene|protein|prot|seq|sequence|id|node|ortholog|orthologue)(?:name|id)?{_SIDE}?"
     "|query|target|subject|source|from|to"
 )
+_ID_COLUMN = re.compile(r"[a-z]{2,}(?:ids?|gene|protein|accession)")
 _WEIGHT = re.compile(r"weights?|confidence|conf|probability|prob|(?:bit|normalized)?score")
 _SIDE_B = re.compile(r"(?:target|subject|second).*|.*[b2y]")
 
@@ -40,7 +41,7 @@ class _Layout:
     genes: Sequence[int]
     species: Sequence[int]
     weight: Sequence[int]
-    width: int
+    width: int | None
 
 
 def write_pairs(path: PathLike, genes: Genes, pairs: Ints, weights: Floats | None = None) -> None:
@@ -65,6 +66,13 @@ def has_header(head: Head) -> bool:
     return _layout_by_names(head) is not None
 
 
+def species_names(head: Head) -> list[str]:
+    """The cells of the species columns in the head of a pair table. Empty if it has ids only."""
+    layout = _layout(head)
+    rows = [row.cells for row in head.rows if layout and (not layout.header or row.line > layout.header.line)]
+    return [cells[i] for cells in rows for i in (layout.species if layout else ()) if i < len(cells)]
+
+
 def gene_ids(head: Head) -> list[str]:
     """The gene ids in the head of a pair table."""
     layout = _layout(head)
@@ -80,7 +88,9 @@ def _bare_ids(head: Head) -> list[str]:
 
 
 def _layout(head: Head) -> _Layout | None:
-    return _layout_by_names(head) or (None if _lacks_column(head) else _layout_by_shape(head))
+    return _layout_by_names(head) or (
+        None if _lacks_column(head) else _layout_by_endings(head) or _layout_by_shape(head)
+    )
 
 
 def _columns(keys: list[str], pattern: re.Pattern[str]) -> list[int]:
@@ -96,6 +106,9 @@ def _layout_by_names(head: Head) -> _Layout | None:
     header = head.header(_names_columns)
     if header is None or _is_data(header, head.rows):
         return None
+    # A sentence may have "from" and "to" among its words.
+    if head.delimiter == SPACES and 2 * len(_name_cells(header)) < len(header.cells):
+        return None
     keys = [key(cell) for cell in header.cells]
     genes, species, weight = _columns(keys, _GENE), _columns(keys, _SPECIES), _columns(keys, _WEIGHT)[:1]
     if not species and len(keys) > 3 and genes == [1, 3]:
@@ -107,6 +120,27 @@ def _layout_by_names(head: Head) -> _Layout | None:
     if len(keys) == named:
         return _Layout(header, genes, species, [named], named + 1)
     return _Layout(header, genes, species, weight, len(keys))
+
+
+def _layout_by_endings(head: Head) -> _Layout | None:
+    """A header such as ``Human_ID, Mouse_ID, Identity`` tells the columns of genes, though less surely."""
+
+    def id_columns(keys: list[str]) -> list[int]:
+        found = [column for column, name in enumerate(keys) if _ID_COLUMN.fullmatch(name)]
+        return found if len(found) == 2 and not any(map(_SPECIES.fullmatch, keys)) else []
+
+    header = head.header(id_columns) if head.delimiter != SPACES else None
+    if (
+        header is None
+        or header not in head.rows[:3]
+        or any(number(cell) is not None for cell in header.cells)
+    ):
+        return None
+    below = [[key(cell) for cell in row.cells] for row in head.rows if row.line > header.line]
+    if not below or any(map(id_columns, below)):
+        return None
+    keys = [key(cell) for cell in header.cells]
+    return _Layout(header, id_columns(keys), (), _columns(keys, _WEIGHT)[:1], None)
 
 
 def _has_row_numbers(head: Head, header: Row, weighted: bool) -> bool:
@@ -202,6 +236,7 @@ def _read(files: Sequence[InputFile], into: Collector) -> None:
         if layout.species and not is_usual and not has_header(head):
             a, b = (column + 1 for column in layout.species)
             into.report.note(f"{file.path.name}: columns {a} and {b} were read as the species.")
+        into.species_stated |= bool(layout.species) and has_header(head)
         table = head.table(layout.header, layout.width)
         halves = Halves(table, into) if is_usual and list(layout.weight) == [4] else None
         for line, chunk in table.chunks():

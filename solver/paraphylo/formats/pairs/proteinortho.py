@@ -78,16 +78,25 @@ def _add_rows(table: Table, line: int, rows: str, species: tuple[str, str] | Non
         into.pair_scores.values.append(values[scored])
 
 
+def _is_groups(head: Head) -> bool:
+    """The table, or the same as OrthoXML, in which nothing is nested."""
+    if head.text.lstrip().startswith("<"):
+        return bool(re.search(r"""(?i)<orthoXML\s[^>]*origin=["']proteinortho""", head.text))
+    return bool(
+        head.header(lambda keys: [name for name in keys if name][:3] == ["species", "genes", "algconn"])
+    )
+
+
 GRAPH = Format("Proteinortho graph", Kind.PAIRS, _detect, _read)
 
 GROUPS = Format(
     "Proteinortho groups",
     Kind.UNUSABLE,
-    lambda head: head.header(
-        lambda keys: [name for name in keys if name][:3] == ["species", "genes", "algconn"]
-    ),
+    _is_groups,
     refusal=(
-        "This Proteinortho table lists groups, not pairs, and groups do not say which genes are paralogs.",
+        "This Proteinortho file lists groups, not pairs, and groups do not say which genes are paralogs.",
         "Load the .proteinortho-graph file of the same run instead.",
     ),
+    instead=("*.proteinortho-graph", "*.proteinortho-graph.gz"),
+    harmless=True,
 )

@@ -2,19 +2,28 @@
 
 from __future__ import annotations
 
+import re
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from paraphylo import limits
 from paraphylo.cancellation import paced
 from paraphylo.errors import InputError
-from paraphylo.formats.report import Report, listed, nearest, shown
+from paraphylo.formats.collector import Collector
+from paraphylo.formats.folders.nearby import orthofinder_species
+from paraphylo.formats.report import listed, nearest, shown
+from paraphylo.formats.species.leading_words import ID_WORDS, leading_names
 from paraphylo.formats.species.species_map import SpeciesMap
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.model.relation import GeneName
 from paraphylo.progress import Progress
 
-RULES = ("auto", "prefix", "suffix")
+RULES = ("auto", "prefix", "suffix", "words")
+_SAMPLE = 20_000
+_SIDES = ("prefix", "suffix")
+_WORD = re.compile(r"[A-Za-z][a-z]{2,}")
+_ISOFORM = re.compile(r"[PR][A-Z]|[ipPtT]\d{1,3}|v\d")
 _SEPARATORS = "|_@-.:"
 _DATABASES = {"gi", "sp", "tr", "ref", "gb", "emb", "dbj", "lcl", "gnl", "fig", "jgi", "pdb", "ena"}
 _REMEDY = (
@@ -25,6 +34,9 @@ _REMEDY = (
 
 class UnknownSpecies(InputError):
     """Some gene ids cannot be mapped to a species. Other `ImportOptions` may help."""
+
+    ids: tuple[str, ...] = ()
+    """Some of them."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,7 @@ class Suggestion:
 
 
 def split_id(gene: str, species_from: str, separator: str) -> GeneName | None:
-    """(species, rest of the id), or None if the rule does not fit. ``auto`` reads as ``prefix``."""
+    """(species, rest of the id), or None if the rule does not fit. Any rule but ``suffix`` reads a prefix."""
     if not separator:
         return None
     if species_from == "suffix":
@@ -47,15 +59,73 @@ def split_id(gene: str, species_from: str, separator: str) -> GeneName | None:
     return (species.strip(), rest.strip()) if species.strip() and rest.strip() else None
 
 
-def suggest_rules(ids: Collection[str]) -> list[Suggestion]:
-    """The rules that divide `ids` into a plausible number of species, the likeliest first."""
+def suggest_rules(ids: Collection[str], families: Sequence[Collection[str]] = ()) -> list[Suggestion]:
+    """The rules that give a plausible number of species and neither merge nor split any, best first.
+
+    `families` are the same ids by tree, where there are trees.
+    """
     found = []
     for separator in _SEPARATORS:
-        for side in RULES[1:]:
+        for side in _SIDES:
             species = _species_by_rule(ids, side, separator)
-            if species and len(species) <= min(limits.MAX_SPECIES, max(len(ids) / 2, 3)):
+            if _are_plausible(species, ids) and not _merges(ids, side, separator):
                 found.append(Suggestion(side, separator, tuple(sorted(species))))
-    return found
+    names = leading_names(families or [ids], Progress())
+    is_new = tuple(names) not in [rule.species for rule in found] and not any("|" in name for name in names)
+    if is_new and _are_plausible(names, ids) and not _are_no_species(names):
+        rests = [
+            f"{name.replace('_', ' ')}{gene[len(name) :]}" for gene in ids if (name := _leader(gene, names))
+        ]
+        if len(families) > 1 or not _merges(rests, "prefix", "_"):
+            found.insert(bool(found) and found[0].separator == "|", Suggestion("words", "_", tuple(names)))
+    # A rule that only cuts the species of another into smaller ones splits them.
+    return [rule for rule in found if not any(_splits(rule, other) for other in found)]
+
+
+def _are_plausible(species: Collection[str], ids: Collection[str]) -> bool:
+    return 1 < len(species) <= min(limits.MAX_SPECIES, max(len(ids) / 2, 3))
+
+
+def _leader(gene: str, names: Collection[str]) -> str:
+    """The longest of `names` that `gene` begins with, before an underscore."""
+    end = len(gene)
+    while (end := gene.rfind("_", 0, end)) > 0:
+        if gene[:end] in names:
+            return gene[:end]
+    return ""
+
+
+def _merges(ids: Iterable[str], side: str, separator: str) -> bool:
+    """Whether the next word divides some species into a few large groups, as epithets divide a genus."""
+    words: defaultdict[str, Counter[str]] = defaultdict(Counter)
+    for gene in ids:
+        if name := split_id(gene, side, separator):
+            word = split_id(name[1], side, separator)
+            is_id = not word or ID_WORDS.fullmatch(word[0]) or word[0].isdigit() or word[0] in _DATABASES
+            words[name[0]][word[0] if word and not is_id else ""] += 1
+    return any(
+        len(own) > 1 and not own[""] and (own.total() >= 3 * len(own) or all(map(_WORD.fullmatch, own)))
+        for own in words.values()
+    )
+
+
+def _splits(rule: Suggestion, other: Suggestion) -> bool:
+    inside = str.endswith if rule.species_from == "suffix" else str.startswith
+    is_finer = (
+        len(rule.species) > len(other.species) and rule.species_from != "words" and rule.separator != "|"
+    )
+    return is_finer and all(inside(name, other.species) for name in rule.species)
+
+
+def _are_no_species(names: Collection[str]) -> bool:
+    """Databases, kinds of accession and the endings of isoforms, also behind a name (``Homo_sapiens_sp``)."""
+    if any(f"{name[:-3]}_tr" in names for name in names if name.endswith("_sp")):
+        return True
+    lasts = [name.rpartition("_")[2] for name in names]
+    are_marks = all(last in _DATABASES - {"sp"} for last in lasts) or all(
+        last in _DATABASES for last in lasts
+    )
+    return are_marks or any(map(ID_WORDS.fullmatch, names)) or all(map(_ISOFORM.fullmatch, names))
 
 
 def automatic_rule_fits(ids: Collection[str], separator: str, progress: Progress) -> bool:
@@ -77,7 +147,7 @@ def _species_by_rule(ids: Iterable[str], side: str, separator: str) -> set[str]:
         species.add(name[0])
     # The digits after a dot or an underscore are versions and serial numbers.
     numbered = side == "suffix" and all(name.isdigit() and len(name) < 4 for name in species)
-    return set() if len(species) < 2 or numbered or species <= _DATABASES else species
+    return set() if len(species) < 2 or numbered or _are_no_species(species) else species
 
 
 def check_options(options: ImportOptions) -> None:
@@ -87,53 +157,91 @@ def check_options(options: ImportOptions) -> None:
         raise InputError("The separator between species and gene is empty.", "Give one, such as | or _.")
 
 
+Lookup = Callable[[str], list[GeneName]]
+
+
+def chosen_rule(ids: Sequence[str], options: ImportOptions, found: Collector) -> Lookup:
+    if options.species_from == "words":
+        return _by_leading_names(leading_names(_families(ids, found), found.progress))
+    return lambda gene: [name] if (name := split_id(gene, options.species_from, options.separator)) else []
+
+
+def _by_leading_names(names: Iterable[str]) -> Lookup:
+    known = set(names)
+    return lambda gene: [(name, gene)] if (name := _leader(gene, known)) else []
+
+
+def _families(ids: Sequence[str], found: Collector) -> list[Sequence[str]]:
+    """The leaves of each tree, or without trees all `ids` as one."""
+    leaves = [gene for _, gene in found.mentions]
+    trees = (tree for forest in found.trees for tree in forest)
+    return [[leaves[m] for m in tree.leaves().tolist()] for tree in found.paced(trees)] or [ids]
+
+
 def map_ids(
     ids: Sequence[str],
     options: ImportOptions,
     species_map: SpeciesMap | None,
-    in_proteomes: Callable[[str], list[GeneName]] | None,
+    in_proteomes: Lookup | None,
     place: Callable[[str], tuple[str, int | None]],
-    report: Report,
-    progress: Progress,
+    found: Collector,
 ) -> list[list[GeneName]]:
     """The gene that each id stands for, or the genes, where species share a protein.
 
-    A rule that the user chose comes first, then the map, the proteomes, and ``species|gene``.
+    A rule that the user chose comes first, then the map, the proteomes, a taxon tag, and the id's own form.
     """
-    lookups: list[Callable[[str], list[GeneName]]] = []
-
-    def by_rule(gene: str) -> list[GeneName]:
-        name = split_id(gene, options.species_from, options.separator)
-        return [name] if name else []
-
+    lookups: list[Lookup] = []
     if options.species_from != "auto":
-        lookups.append(by_rule)
+        lookups.append(chosen_rule(ids, options, found))
     if species_map:
         lookups.append(lambda gene: [(species, gene) for species in species_map.species(gene)])
     if in_proteomes:
         lookups.append(in_proteomes)
-    found: list[list[GeneName]] = [[]] * len(ids)
+    if implied := found.implied_species:
+        lookups.append(lambda gene: [(implied[gene], gene)] if gene in implied else [])
+    genes: list[list[GeneName]] = [[]] * len(ids)
     for lookup in lookups:
-        found = [genes or lookup(gene) for gene, genes in zip(paced(ids, progress), found, strict=True)]
-    unhelped = options.species_from == "auto" and not species_map and not any(found)
-    if unhelped and automatic_rule_fits(ids, options.separator, progress):
-        found = [by_rule(gene) for gene in paced(ids, progress)]
-        report.note(f"The species was read from the part of each gene id before {options.separator}.")
-    if not all(found):
-        raise _unmapped(ids, found, options, species_map, bool(in_proteomes), place)
-    return found
+        genes = [known or lookup(gene) for gene, known in zip(found.paced(ids), genes, strict=True)]
+    is_chosen = options.species_from != "auto" or bool(options.species_map)
+    found.species_stated |= is_chosen or bool(implied)
+    if not (is_chosen or species_map or any(genes)) and (rule := _automatic_rule(ids, options, found)):
+        genes = list(map(rule, found.paced(ids)))
+    if not all(genes):
+        raise _unmapped(ids, genes, options, species_map, bool(in_proteomes), place, found)
+    return genes
+
+
+def _automatic_rule(ids: Sequence[str], options: ImportOptions, found: Collector) -> Lookup | None:
+    tree = found.orthofinder_tree
+    if tree and (names := orthofinder_species(tree.path)) and all(map(_by_leading_names(names), ids)):
+        found.report.note("The species at the start of each leaf are those that OrthoFinder's run lists.")
+        return _by_leading_names(names)
+    if automatic_rule_fits(ids, options.separator, found.progress) and (
+        not tree or _are_plausible(_species_by_rule(ids, "prefix", options.separator), ids)
+    ):
+        found.report.note(f"The species was read from the part of each gene id before {options.separator}.")
+        return chosen_rule(ids, options, found)
+    names = leading_names(_families(ids, found), found.progress) if tree else []
+    if len(names) > 1 and not _are_no_species(names):
+        found.report.note(
+            f"The species were read from the first words of OrthoFinder's leaves: {listed(names, 30)}. If "
+            "that is wrong, add the proteomes or a species map."
+        )
+        return _by_leading_names(names)
+    return None
 
 
 def _unmapped(
     ids: Sequence[str],
-    found: list[list[GeneName]],
+    meanings: list[list[GeneName]],
     options: ImportOptions,
     species_map: SpeciesMap | None,
     has_proteomes: bool,
     place: Callable[[str], tuple[str, int | None]],
+    found: Collector,
 ) -> UnknownSpecies:
-    missing = [gene for gene, genes in zip(ids, found, strict=True) if not genes]
-    mapped = [gene for gene, genes in zip(ids, found, strict=True) if genes]
+    missing = [gene for gene, genes in zip(ids, meanings, strict=True) if not genes]
+    mapped = [gene for gene, genes in zip(ids, meanings, strict=True) if genes]
     others = f", nor is that of {len(missing) - 1:,} more" if len(missing) > 1 else ""
     cause = f"The species of gene {shown(missing[0])} is not known{others}."
     if known := [*mapped, *(species_map.entries if species_map else ())]:
@@ -142,6 +250,8 @@ def _unmapped(
         remedy = "Add the gene to the species map, or correct its id."
     elif has_proteomes and mapped:
         remedy = "Add its proteome, or use the proteomes from which this file was made."
+    elif options.species_from == "words":
+        remedy = "Write each id as Genus_species_id, or give a species map (--species-map)."
     elif mapped or options.species_from != "auto":
         form = ["species", "gene"][:: -1 if options.species_from == "suffix" else 1]
         remedy = f"Write the id as {options.separator.join(form)}, or give a species map (--species-map)."
@@ -149,6 +259,16 @@ def _unmapped(
         remedy = _REMEDY
         if has_proteomes:
             cause += " None of the ids is in the proteomes."
-        for rule in suggest_rules(ids[:5000])[:1]:
-            remedy += f" The {rule.species_from} at {rule.separator} would give {listed(rule.species)}."
-    return UnknownSpecies(cause, remedy, *place(missing[0]))
+        families = _families(ids[:_SAMPLE], found)
+        families = families[:: len(ids) // _SAMPLE + 1] if found.trees else families
+        for rule in suggest_rules({gene for own in families for gene in own}, families)[:1]:
+            how = (
+                "first words" if rule.species_from == "words" else f"{rule.species_from} at {rule.separator}"
+            )
+            flag = " (--species-from words)" if rule.species_from == "words" else ""
+            remedy += f" The {how}{flag} would give {listed(rule.species)}."
+        if sum(map(len, found.trees)) == 1:
+            remedy += " If this one tree is a species tree, it is no input: compare it with a result."
+    error = UnknownSpecies(cause, remedy, *place(missing[0]))
+    error.ids = tuple(missing[:: len(missing) // _SAMPLE + 1])
+    return error

@@ -10,7 +10,9 @@ from paraphylo.formats.report import listed
 from paraphylo.formats.text.input_file import InputFile
 
 SEQUENCE_SUFFIXES = ("faa", "fa", "fasta", "fas", "fna", "ffn", "fsa", "pep", "gb", "gbk", "gbff", "genbank")
-_OTHER_SUFFIXES = r"pep\.all|cds\.all|cdna\.all|aa|cds|prot|mpfa|gbf|gpff|embl|seq|txt|tsv|csv|gff3?"
+_OTHER_SUFFIXES = (
+    r"pep\.all|cds\.all|cdna\.all|aa|cds|prot|mpfa|gbf|gpff|embl|seq|txt|tsv|csv|gff3?|gtf|splice"
+)
 _PACKED = re.compile(r"(?<=.)(\.(gz|gzip|bgz|bz2|xz|zip))+$", re.IGNORECASE)
 _KNOWN = re.compile(rf"(?<=.)(\.({'|'.join(SEQUENCE_SUFFIXES)}|{_OTHER_SUFFIXES}))+$", re.IGNORECASE)
 # Not after an initial (E.coli), and not a version (GCF_000005845.2) or a strain (sp.PCC).
@@ -20,6 +22,11 @@ _TABLE_AFFIX = re.compile(r"^m?table\.|\.(txt|tsv|csv)$", re.IGNORECASE)
 
 def unpacked_name(name: str) -> str:
     return _PACKED.sub("", name)
+
+
+def is_sequence_name(name: str) -> bool:
+    stem, _, suffix = unpacked_name(name).rpartition(".")
+    return bool(stem) and suffix.casefold() in SEQUENCE_SUFFIXES
 
 
 def species_name(file_name: str) -> str:

@@ -1,17 +1,21 @@
-"""Species maps: two columns in either order, of gene ids or ``prefix*`` patterns and of species."""
+"""Species maps: two columns in either order, of gene ids or ``prefix*`` patterns and of species.
+
+GeneRax and ASTRAL have a line for each species instead: ``species:gene1;gene2``, or with commas.
+"""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
 
 from paraphylo import limits
 from paraphylo.cancellation import paced
 from paraphylo.formats.collector import Format, Kind
 from paraphylo.formats.report import Report, shown
 from paraphylo.formats.text.input_file import InputFile
-from paraphylo.formats.text.rows import SPACES, Head, Row, Table, key
+from paraphylo.formats.text.rows import SPACES, Head, Row, Table, is_comment, key, number
 from paraphylo.formats.text.tables import unguarded
 from paraphylo.progress import Progress
 
@@ -19,7 +23,16 @@ _SPECIES = re.compile(r"(species|taxon|genome|organism)(name|id)?")
 _GENE = re.compile(r"(gene|protein|seq|sequence|leaf|tip)?(s|name|id|ids|label)?(prefix|pattern|glob)?")
 # RefSeq gives one such id to identical proteins of different species.
 _SHARED_ID = re.compile(r"WP_\d")
+_LIST = re.compile(r'[\s"]*([^\t:;,"]+?)\s*:(?!//)\s*([^\t]+?)[\s;,"]*')
+_LIST_ITEM = re.compile(r'[^\s;,"]+')
+# As in sp|P12345|NAME and gi|1|ref|NP_1.1|, of which BLAST may write the accession alone.
+_IN_DATABASE = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl|gnl\|[^|]+)\|([^|]+)")
 _SAMPLED_ROWS = 50_000
+
+
+def accession_in(gene: str) -> str:
+    found = _IN_DATABASE.match(gene) if "|" in gene else None
+    return found[1] if found else gene
 
 
 class SpeciesMap:
@@ -40,15 +53,24 @@ class SpeciesMap:
         if found := self.entries.get(gene):
             return found
         if len(self._prefixes) < len(self._patterns):
-            return next((species for parts, species in self._patterns if _matches(parts, gene)), [])
-        for length in self._lengths:
-            if found := self._prefixes.get(gene[:length]):
-                return found
-        return []
+            found = next((species for parts, species in self._patterns if _matches(parts, gene)), None)
+        else:
+            for length in self._lengths:
+                if found := self._prefixes.get(gene[:length]):
+                    break
+        return found or self._by_accession.get(accession_in(gene), [])
+
+    @cached_property
+    def _by_accession(self) -> dict[str, list[str]]:
+        return {accession_in(gene): species for gene, species in self.entries.items()}
 
     def _read(self, file: InputFile, ids: Collection[str]) -> None:
         head = Head(file)
         header = _header(head)
+        lists = {} if header else _lists(head)
+        if any(gene in ids for genes in lists.values() for gene in genes) or (lists and _is_lists(head)):
+            self._read_lists(file, min(lists))
+            return
         table = head.table(header, len(header.cells) if header else None if head.delimiter == SPACES else 2)
         named = _named_columns([key(cell) for cell in header.cells]) if header else None
         rows = list(table.rows())
@@ -60,13 +82,47 @@ class SpeciesMap:
         for line, cells in paced(rows, file.progress):
             if not header and len(cells) > 2:
                 cells = [cells[0], " ".join(cells[1:])] if genes == 0 else [" ".join(cells[:-1]), cells[-1]]
-            gene, own = unguarded(cells[genes]), unguarded(cells[species])
-            known = self.entries.setdefault(gene, [])
-            if known and own not in known and ("*" in gene or not _SHARED_ID.match(gene)):
-                cause = f"{shown(gene)} is mapped to both {shown(known[0])} and {shown(own)}."
+            self._add(unguarded(cells[genes]), unguarded(cells[species]), file, line)
+
+    def _read_lists(self, file: InputFile, start: int) -> None:
+        for place, line in paced(file.lines(), file.progress):
+            if place >= start and line.strip(' \t;,"') and not is_comment(line):
+                if not (found := _LIST.fullmatch(line)):
+                    cause = f"The line {shown(line)} is not of the form species:gene1;gene2."
+                    raise file.error(cause, "Correct or remove it.", place)
+                for gene in _LIST_ITEM.findall(found[2]):
+                    self._add(gene, found[1], file, place)
+
+    def _add(self, gene: str, species: str, file: InputFile, line: int) -> None:
+        known = self.entries.setdefault(gene, [])
+        if species not in known:
+            if known and ("*" in gene or not _SHARED_ID.match(gene)):
+                cause = f"{shown(gene)} is mapped to both {shown(known[0])} and {shown(species)}."
                 raise file.error(cause, "Keep one of the two rows.", line)
-            if own not in known:
-                known.append(own)
+            known.append(species)
+
+
+def _lists(head: Head) -> dict[int, list[str]]:
+    """The genes of each line, if the file has a species and a colon on most."""
+    lines = [(place, line) for place, line in head.lines if not is_comment(line)]
+    found = {place: _LIST_ITEM.findall(match[2]) for place, line in lines if (match := _LIST.fullmatch(line))}
+    return found if len(found) >= max(1, len(lines) - 3, len(lines) / 2) else {}
+
+
+def _is_lists(head: Head) -> bool:
+    """Logs have words and numbers after their colons, and a table with colons in its ids repeats a column."""
+    lists = _lists(head) if ":" in head.text else {}
+    lines = dict(head.lines)
+    parts = [lines[place].split(":", 1) for place in lists]
+    if not lists or any(re.search(r"[^\s;,] +[^\s;,]|[()]", rest) for _, rest in parts):
+        return False
+    genes = [gene for own in lists.values() for gene in own]
+    has_rows = all(len(own) == 2 for own in lists.values()) and len({name for name, _ in parts}) < len(parts)
+    is_short = len(genes) == len(lists) and any(rest[:1].isspace() for _, rest in parts)
+    are_ids = len(set(genes)) > 0.9 * len(genes) and 2 * sum(number(gene) is None for gene in genes) > len(
+        genes
+    )
+    return len(genes) > 1 and are_ids and not has_rows and not is_short
 
 
 def _specificity(pattern: str) -> tuple[int, str]:
@@ -107,12 +163,18 @@ def is_certain(head: Head) -> bool:
     """Whether a header or patterns show this to be a map, rather than only its shape."""
     if header := _header(head):
         return len(header.cells) <= 3
+    if _is_lists(head):
+        return True
     starred = sum(any("*" in cell and len(cell) > 1 for cell in row.cells) for row in head.rows)
     return head.width == 2 and starred > 0 and (head.delimiter != SPACES or 2 * starred > len(head.rows))
 
 
+def could_be_map(head: Head) -> bool:
+    return is_certain(head) or (head.width == 2 and not head.text.lstrip().startswith(("(", ">")))
+
+
 def is_named_so(file: InputFile) -> bool:
-    return bool(re.search("map|species|taxa", file.path.name, re.IGNORECASE))
+    return bool(re.search("map|species|taxa|link$", file.path.name, re.IGNORECASE))
 
 
 def _detect(head: Head) -> bool:

@@ -18,26 +18,31 @@ from typing import IO
 from paraphylo import limits
 from paraphylo.errors import InputError
 from paraphylo.files import PathLike, writing_to
+from paraphylo.formats.folders.overruling import Overruling
 from paraphylo.formats.folders.result_folders import without_by_products
 from paraphylo.formats.report import Report
+from paraphylo.formats.species.naming import is_sequence_name
 from paraphylo.formats.text.decoding import mend
 from paraphylo.formats.text.input_file import InputFile, reading
 from paraphylo.formats.text.workbooks import is_workbook, sheets
 from paraphylo.progress import Progress
 
+_OPEN_ZIPS = 8
 _HIDDEN = "hidden file"
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_MARK = slice(257, 262)
 
 
 @contextmanager
-def open_inputs(paths: Sequence[PathLike], report: Report, progress: Progress) -> Iterator[list[InputFile]]:
+def open_inputs(
+    paths: Sequence[PathLike], report: Report, progress: Progress, choices: Overruling | None = None
+) -> Iterator[list[InputFile]]:
     """The files at or under `paths`, each once and sorted by name. They can be read inside the block."""
     with ExitStack() as stack:
-        finder = _Finder(stack, report, progress)
+        finder = _Finder(stack, report, progress, choices or Overruling())
         # Files first, so that one that is also in a chosen folder still counts as chosen by name.
         ordered = sorted((Path(path) for path in paths), key=lambda path: (os.path.isdir(path), str(path)))  # noqa: PTH112
-        found = [file for path in ordered for file in finder.on_disk(path, named=True)]
+        found = [file for path in ordered for file in finder.on_disk(path)]
         yield sorted(finder.expanded(found, 0), key=lambda file: file.name)
 
 
@@ -55,10 +60,10 @@ def open_file(
         yield filled[0]
 
 
-def plain_file(path: Path) -> InputFile:
+def plain_file(path: Path, progress: Progress | None = None) -> InputFile:
     """The file at `path` as it is, even if it is an archive."""
-    size = path.stat().st_size
-    return InputFile(PurePath(mend(str(path))), size, lambda: path.open("rb"), True, Report(), Progress())
+    name, size = PurePath(mend(str(path))), path.stat().st_size
+    return InputFile(name, size, lambda: path.open("rb"), True, name, Report(), progress or Progress())
 
 
 def is_hidden(name: str) -> bool:
@@ -66,18 +71,25 @@ def is_hidden(name: str) -> bool:
 
 
 class _Finder:
-    def __init__(self, stack: ExitStack, report: Report, progress: Progress):
-        self.stack, self.report, self.progress = stack, report, progress
+    def __init__(self, stack: ExitStack, report: Report, progress: Progress, choices: Overruling):
+        self.stack, self.report, self.progress, self.choices = stack, report, progress, choices
+        self._zips: dict[Path, zipfile.ZipFile] = {}
+        stack.callback(self._close_zips, 0)
         self.seen: set[Path] = set()
         self.count = self.unpacked_bytes = 0
 
-    def on_disk(self, top: Path, named: bool) -> Iterator[InputFile]:
-        waiting = [(top, named)]
+    def on_disk(self, given: Path) -> Iterator[InputFile]:
+        waiting, top = [(given, True)], PurePath(mend(str(given)))
         while waiting:
             path, named = waiting.pop()
             name = mend(str(path))
             self._count(name)
+            if self._is_skipped(PurePath(name)):
+                continue
             with reading(name):
+                if not (named or is_sequence_name(path.name) or path.exists()):
+                    self.report.skip(name, "a link that leads nowhere")
+                    continue
                 status = path.stat()
                 is_folder = stat.S_ISDIR(status.st_mode)
                 # Links to one file under two names are two species; a folder seen again is a loop.
@@ -90,16 +102,16 @@ class _Finder:
                 elif is_hidden(path.name) and (not named or path.name.startswith(("._", ".DS_"))):
                     self.report.skip(name, _HIDDEN)
                 elif stat.S_ISREG(status.st_mode):
-                    yield self._file(PurePath(name), path, named)
+                    yield self._file(PurePath(name), path, named, top)
                 elif named and stat.S_ISFIFO(status.st_mode):
                     with path.open("rb") as pipe:
-                        yield self._file(PurePath(name), self._stored(_blocks_of(pipe), name), named)
+                        yield self._file(PurePath(name), self._stored(_blocks_of(pipe), name), named, top)
                 else:
                     self.report.skip(name, "not a regular file")
 
     def expanded(self, files: list[InputFile], depth: int) -> Iterator[InputFile]:
         """`files`, with each archive replaced by its members."""
-        for file in without_by_products(files, self.report):
+        for file in without_by_products(files, self.report, lambda path: bool(self.choices.of(path))):
             self.progress.check()
             limits.check_file(file.size, file.name)
             start = file.start(512)
@@ -124,31 +136,48 @@ class _Finder:
                 yield entry
 
     def _zip_members(self, file: InputFile, depth: int) -> Iterator[InputFile]:
-        raw = self.stack.enter_context(file.open_raw())
-        if depth or not raw.read(4).startswith(_ZIP_MARKS):
-            raw = self.stack.enter_context(self._stored(file.blocks(), file.name).open("rb"))
-        archive = self.stack.enter_context(zipfile.ZipFile(raw))
+        with file.open_raw() as raw:
+            is_plain = not depth and raw.read(4).startswith(_ZIP_MARKS)
+            place = Path(raw.name) if is_plain else self._stored(file.blocks(), file.name)
+        archive = self._zip(place)
         if is_workbook(archive):
-            for title, lines in sheets(raw, file):
-                yield self._file(file.path / title, self._stored(lines, file.name), False)
+            with place.open("rb") as raw:
+                for title, lines in sheets(raw, file):
+                    if not self._is_skipped(file.path / title):
+                        yield self._file(file.path / title, self._stored(lines, file.name), False, file.top)
             return
         for member in archive.infolist():
             if not member.is_dir() and (path := self._member_path(file, _zip_name(member))):
                 if member.flag_bits & 1:
                     raise file.error("The archive is protected by a password.", "Unpack it first.")
-                opener = partial(_open_member, archive, member, file)
-                yield InputFile(path, member.file_size, opener, False, self.report, self.progress)
+                opener = partial(self._open_zipped, place, member, file)
+                yield replace(file, path=path, size=member.file_size, open_raw=opener, named=False)
+
+    def _zip(self, place: Path) -> zipfile.ZipFile:
+        """Only the last few stay open, since macOS allows 256 files. A member in use outlives its archive."""
+        archive = self._zips.pop(place, None) or zipfile.ZipFile(place)
+        self._close_zips(_OPEN_ZIPS - 1)
+        self._zips[place] = archive
+        return archive
+
+    def _close_zips(self, but: int) -> None:
+        while len(self._zips) > but:
+            self._zips.pop(next(iter(self._zips))).close()
+
+    def _open_zipped(self, place: Path, member: zipfile.ZipInfo, file: InputFile) -> IO[bytes]:
+        with _unpacking(file):
+            return self._zip(place).open(member)
 
     def _tar_members(self, file: InputFile) -> Iterator[InputFile]:
         stored = self._stored(file.blocks(), file.name)
-        archive = self.stack.enter_context(tarfile.open(stored, "r:"))  # noqa: SIM115
-        for member in archive:
-            if not member.isdir() and (path := self._member_path(file, member.name)):
-                if member.isfile():
-                    opener = partial(archive.extractfile, member)
-                    yield InputFile(path, member.size, opener, False, self.report, self.progress)  # type: ignore[arg-type]
-                else:
-                    self.report.skip(str(path), "not a regular file")
+        with tarfile.open(stored, "r:") as archive:
+            for member in archive:
+                if not member.isdir() and (path := self._member_path(file, member.name)):
+                    if member.isfile():
+                        opener = partial(_open_tarred, stored, member)
+                        yield replace(file, path=path, size=member.size, open_raw=opener, named=False)
+                    else:
+                        self.report.skip(str(path), "not a regular file")
 
     def _member_path(self, archive: InputFile, name: str) -> PurePath | None:
         """A member's name in messages, or None if it is hidden. Nothing is ever written under this name."""
@@ -156,15 +185,21 @@ class _Finder:
         inside = PurePosixPath(mend(name).replace("\\", "/").lstrip("/"))
         parts = [part for part in inside.parts if part != ".."]
         path = archive.path.joinpath(*parts)
+        if any(self._is_skipped(archive.path.joinpath(*parts[: end + 1])) for end in range(len(parts))):
+            return None
         if any(map(is_hidden, parts)):
             self.report.skip(str(path), _HIDDEN)
             return None
         return path
 
-    def _file(self, name: PurePath, place: Path, named: bool) -> InputFile:
-        return InputFile(
-            name, place.stat().st_size, lambda: place.open("rb"), named, self.report, self.progress
-        )
+    def _file(self, name: PurePath, place: Path, named: bool, top: PurePath) -> InputFile:
+        size = place.stat().st_size
+        return InputFile(name, size, lambda: place.open("rb"), named, top, self.report, self.progress)
+
+    def _is_skipped(self, path: PurePath) -> bool:
+        if skipped := self.choices.of(path) == "skip":
+            self.report.skip(str(path), "as you chose")
+        return skipped
 
     def _count(self, name: str) -> None:
         self.count += 1
@@ -175,6 +210,8 @@ class _Finder:
     def _scratch(self) -> Path:
         folder = tempfile.mkdtemp(prefix="paraphylo-")
         self.stack.callback(shutil.rmtree, folder, ignore_errors=True)
+        # Windows cannot remove an open file.
+        self.stack.callback(self._close_zips, 0)
         return Path(folder)
 
     def _stored(self, blocks: Iterable[bytes], name: str) -> Path:
@@ -202,9 +239,12 @@ def _unpacking(file: InputFile) -> Iterator[None]:
         raise InputError(cause, "Download or copy it again.", file.name) from None
 
 
-def _open_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, file: InputFile) -> IO[bytes]:
-    with _unpacking(file):
-        return archive.open(member)
+@contextmanager
+def _open_tarred(place: Path, member: tarfile.TarInfo) -> Iterator[IO[bytes]]:
+    with tarfile.open(place, "r:") as archive:
+        stream = archive.extractfile(member)
+        assert stream
+        yield stream
 
 
 def _zip_name(member: zipfile.ZipInfo) -> str:

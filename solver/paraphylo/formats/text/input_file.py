@@ -9,7 +9,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import IO, Any
@@ -32,12 +32,16 @@ _MOST_LAYERS = 3
 
 @dataclass(frozen=True, eq=False)
 class InputFile:
-    """`path` is for messages and names, and goes on inside archives. `named`: the user chose this file."""
+    """`path` is for messages and names, and goes on inside archives. `named`: the user chose this file.
+
+    `top` is the path that the user gave and that led to it.
+    """
 
     path: PurePath
     size: int
-    open_raw: Callable[[], IO[bytes]]
+    open_raw: Callable[[], AbstractContextManager[IO[bytes]]]
     named: bool
+    top: PurePath
     report: Report
     progress: Progress
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from paraphylo.formats.report import shown
-from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.text.input_file import HEAD_BYTES, InputFile
 from paraphylo.model.arrays import Floats
 
 SPACES = " "
@@ -22,6 +22,7 @@ _SAMPLE_LINES = 200
 _TITLE_LINES = 40
 _COMMENT = re.compile(r"^[^\S\n]*#", re.MULTILINE)
 _SHEET_ERROR = re.compile(r"#(?:N/A|NV|NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!)(?![^\s;,\"])")
+_DECIMAL_COMMA = re.compile(r';[ "]*-?[\d.]+,\d[\d eE%+"-]*(?=;|$)')
 _NOT_IN_KEYS = re.compile(r"[\W_]+")
 
 
@@ -69,12 +70,28 @@ def is_comment(line: str) -> bool:
     return text.startswith(("#", "```")) and not _SHEET_ERROR.match(text)
 
 
+def _commas_divide_better(lines: list[str]) -> bool:
+    """Cells of a CSV file may hold semicolons, and those of a semicolon table decimal commas."""
+
+    def evenness(delimiter: str) -> tuple[int, int]:
+        widths = Counter(len(split(_DECIMAL_COMMA.sub(";0", line), delimiter)) for line in lines)
+        divided = [width for width in widths if width > 1]
+        return sum(widths[width] for width in divided), max(divided, key=widths.__getitem__, default=0)
+
+    return evenness(",") > evenness(";")
+
+
 class Head:
     """The beginning of a file, from which its format and layout are judged."""
 
     def __init__(self, file: InputFile):
         self.file = file
         self.text = file.head()
+
+    @cached_property
+    def is_cut(self) -> bool:
+        """Whether the file goes on."""
+        return len(self.file.start(HEAD_BYTES + 1)) > HEAD_BYTES
 
     @cached_property
     def lines(self) -> list[tuple[int, str]]:
@@ -84,13 +101,15 @@ class Head:
 
     @cached_property
     def delimiter(self) -> str:
-        """The first of tab, semicolon and comma that divides most lines; failing that, spaces."""
-        lines = [line for _, line in self.lines if not is_comment(line)] or [line for _, line in self.lines]
+        """Tab, semicolon or comma, if it divides most lines; failing that, spaces."""
+        lines = every = [line for _, line in self.lines if not is_comment(line)] or [
+            line for _, line in self.lines
+        ]
         # The later lines decide, since a title may hold any punctuation.
         lines = lines[len(lines) // 3 :][:30]
         for delimiter in _DELIMITERS[:-1]:
             if 2 * sum(delimiter in line and len(split(line, delimiter)) > 1 for line in lines) >= len(lines):
-                return delimiter
+                return "," if delimiter == ";" and _commas_divide_better(every) else delimiter
         return SPACES
 
     @cached_property

@@ -16,6 +16,7 @@ from paraphylo.formats.text.rows import SPACES, Head, key
 # Apostrophes before the sign are guarded too, so that taking one off always restores the text.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 _NUMBER = re.compile(r"[+-]?\d+(\.\d+)?([eE][+-]?\d+)?")
+_PLAIN = re.compile(r"(?:[A-Za-z0-9][\w .|:()/\[\]-]*)?", re.ASCII)
 _CONTROL = re.compile(r"[\x00-\x1f\x85\u2028\u2029]")
 _OLD_NAMES = {"species", "name", "id", "old", "oldname", "from", "taxon", "label", "code", "speciesid"}
 _NEW_NAMES = re.compile(r"(display|new|full|scientific|latin|species)?(name|label)|display|new|to|species")
@@ -43,6 +44,8 @@ def write_lines(path: PathLike, header: Sequence[str], lines: Iterable[str]) -> 
 
 def cell_text(value: object, delimiter: str = "\t") -> str:
     """`value` as a cell. None and NaN are empty, and text that could run as a formula gets an apostrophe."""
+    if type(value) is int or (type(value) is str and _PLAIN.fullmatch(value)):
+        return str(value)
     if not isinstance(value, str):
         if isinstance(value, Integral):
             return str(value)

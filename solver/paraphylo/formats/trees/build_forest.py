@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,15 +16,28 @@ from paraphylo.model.relation import GeneName
 from paraphylo.model.tree import Forest
 
 
+def joined(forests: Sequence[Forest]) -> Forest:
+    sizes = np.concatenate([[0], *(np.diff(forest.offsets) for forest in forests)])
+    columns = zip(*((f.parent, f.label, f.event, f.length) for f in forests), strict=True)
+    return Forest(np.cumsum(sizes, dtype=np.int64), *map(np.concatenate, columns))
+
+
 def leaves_are_species(found: Collector) -> bool:
     """Whether the trees reuse a few leaf names, as trees made for ASTRAL do."""
-    leaves = sum(len(tree.leaves()) for tree in found.paced(found.trees))
+    leaves = sum(np.count_nonzero(forest.label >= 0) for forest in found.trees)
     few = len(found.mentions) <= min(limits.MAX_SPECIES, leaves / 2)
-    return few and len(found.trees) > 1 and all(species == UNKNOWN for species, _ in found.mentions)
+    return few and sum(map(len, found.trees)) > 1 and all(species == UNKNOWN for species, _ in found.mentions)
 
 
-def separate_copies(found: Collector, meanings: list[list[GeneName]]) -> None:
-    """Make each further leaf of one name a gene of its own, ``id#2``. Changes the trees and `meanings`."""
+def separate_copies(found: Collector, meanings: list[list[GeneName]], genes: int) -> bool:
+    """Make each further leaf of one name a gene of its own, ``id#2``. Changes the trees and `meanings`.
+
+    `genes` is the number of distinct genes in `meanings`. Returns whether those may have changed.
+    """
+    (forest,) = found.trees
+    leaves = forest.label >= 0
+    if len(meanings) == genes == sum(map(len, meanings)) == np.count_nonzero(leaves):
+        return False
     shared = [mention for mention, names in enumerate(found.paced(meanings)) if len(names) > 1]
     if shared:
         found.report.warn(
@@ -36,13 +50,12 @@ def separate_copies(found: Collector, meanings: list[list[GeneName]]) -> None:
     first: dict[tuple[GeneName, ...], int] = {}
     numbered = enumerate(found.paced(meanings))
     same = np.array([*(first.setdefault(tuple(names), m) for m, names in numbered), -1], np.int32)
-    if len(first) < len(meanings):
-        found.trees[:] = [replace(tree, label=same[tree.label]) for tree in found.paced(found.trees)]
-    uses = np.bincount(np.concatenate([tree.leaves() for tree in found.paced(found.trees)]))
+    forest.label[:] = same[forest.label]
+    uses = np.bincount(forest.label[leaves])
     if uses.max() == 1:
-        return
+        return True
     # Sorted, so that the new names do not depend on the order of the trees.
-    with_copies = [tree for tree in found.paced(found.trees) if uses[tree.leaves()].max() > 1]
+    with_copies = [tree for tree in found.paced(forest) if uses[tree.leaves()].max() > 1]
     with_copies.sort(key=lambda tree: ([meanings[m] for m in tree.leaves().tolist()], tree.parent.tolist()))
     taken = {name for names in found.paced(meanings) for name in names}
     copies = Counter[int]()
@@ -57,22 +70,32 @@ def separate_copies(found: Collector, meanings: list[list[GeneName]]) -> None:
                 tree.label[leaf] = len(meanings)
                 meanings.append([name])
     repeated = sorted(name for mention in np.flatnonzero(uses > 1) for name in meanings[mention])
-    if genes := [gene for species, gene in repeated if species != gene]:
+    if ids := [gene for species, gene in repeated if species != gene]:
         found.report.warn(
-            f"Some leaf names occur more than once ({listed(genes, 2)}), and each leaf counts as a gene of "
+            f"Some leaf names occur more than once ({listed(ids, 2)}), and each leaf counts as a gene of "
             "its own. If the trees are replicates of one family, its evidence counts several times."
         )
+    return True
 
 
 def build_forest(found: Collector, numbering: Numbering) -> Forest:
     """The trees without the genes that are left out, ordered by their first gene."""
-    gene = np.append(numbering.gene, np.int32(-1))
-    kept = []
-    for tree in found.trees:
-        found.progress.check()
-        leaves = tree.leaves()
-        wanted = gene[leaves] >= 0
-        if pruned := tree if wanted.all() else tree.restricted(leaves[wanted].tolist()):
-            kept.append(replace(pruned, label=gene[pruned.label]))
-    first = [tree.leaves().min() for tree in found.paced(kept)]
-    return Forest.from_trees(kept[place] for place in np.argsort(first))
+    (forest,) = found.trees
+    label = np.append(numbering.gene, np.int32(-1))[forest.label]
+    if np.count_nonzero(label >= 0) < np.count_nonzero(forest.label >= 0):
+        kept = []
+        for number, tree in enumerate(found.paced(forest)):
+            own = label[forest.nodes(number)]
+            is_whole = np.count_nonzero(own >= 0) == np.count_nonzero(tree.label >= 0)
+            tree = replace(tree, label=own)
+            if pruned := tree if is_whole else tree.restricted(tree.leaves().tolist()):
+                kept.append(pruned)
+        forest = Forest.from_trees(kept)
+        label = forest.label
+    if not len(forest):
+        return forest
+    order = np.argsort(np.minimum.reduceat(label.astype(np.uint32), forest.offsets[:-1]))
+    sizes = np.diff(forest.offsets)[order]
+    offsets = np.concatenate([[0], np.cumsum(sizes)])
+    nodes = np.repeat(forest.offsets[order] - offsets[:-1], sizes) + np.arange(offsets[-1])
+    return Forest(offsets, forest.parent[nodes], label[nodes], forest.event[nodes], forest.length[nodes])
