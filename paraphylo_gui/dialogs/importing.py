@@ -18,8 +18,8 @@ from paraphylo.words import listing
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.species_choice import SpeciesChoice
 from paraphylo_gui.model import tasks
-from paraphylo_gui.shell.status import JobStrip
 from paraphylo_gui.widgets.basic import Banner, button, column, described, heading, note, row, tool_button
+from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFrame, QHeaderView, QPlainTextEdit
 
 from paraphylo.limits import too_few_species
 from paraphylo.model.dataset import Dataset
-from paraphylo.words import counted
+from paraphylo.words import counted, listing
 from paraphylo_gui.controllers.curating import use_species
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.widgets.basic import (
@@ -37,6 +37,8 @@ class InputCard(QFrame):
     ):
         super().__init__()
         self.state = state
+        # The table may be painted once more with its old rows after the dataset has changed.
+        self._names: tuple[str, ...] = ()
         self.counts, self.species = label(), ItemTable("Species")
         self.species.horizontalHeader().setStretchLastSection(False)
         self.report = described(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "Import report")
@@ -50,10 +52,13 @@ class InputCard(QFrame):
         more = "Add genomes or orthologs to these. Corrections and figure styles are kept."
         adding = [button("Add files…", add_files, more, "small")] if add_files else []
         self.too_few = Banner("", "warning")
+        merge = button("Merge…", change_import, "Merge isoforms by their sequences.", "small")
+        self.unmerged = Banner("", "warning", merge)
         layout = column(
             row(heading("Input"), None, *adding, options),
             self.counts,
             self.too_few,
+            self.unmerged,
             self.species,
             note("Import report"),
             self.report,
@@ -68,6 +73,7 @@ class InputCard(QFrame):
             self.species.fill((), ())
             return
         genes = dataset.genes
+        self._names = genes.species
         columns = [
             Column.of_species(genes.species, np.arange(len(genes.species)), tick=self._is_used),
             Column.of_numbers("Genes", genes.counts, letters=7),
@@ -81,15 +87,17 @@ class InputCard(QFrame):
             " · ".join(part.replace(" ", "\N{NO-BREAK SPACE}") for part in dataset.contents())
         )
         self.too_few.say(too_few_species(len(genes.species)))
+        unmerged = list(dataset.report.unmerged)
+        self.unmerged.say(
+            f"Unmarked isoforms in {listing(unmerged)} will look like duplications." if unmerged else ""
+        )
         self.report.setPlainText("\n".join(report_lines(dataset)))
 
     def _is_used(self, species: int) -> bool:
-        assert self.state.dataset
-        return self.state.dataset.genes.species[species] not in self.state.curation.dropped_species
+        return self._names[species] not in self.state.curation.dropped_species
 
     def _tick(self, species: int, used: bool) -> None:
-        assert self.state.dataset
-        use_species(self.state, self.state.dataset.genes.species[species], used)
+        use_species(self.state, self._names[species], used)
 
 
 def report_lines(dataset: Dataset) -> list[str]:
