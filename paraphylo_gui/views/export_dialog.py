@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -27,7 +27,13 @@ from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.widgets.basic import column, described, frame, note, row
 from paraphylo_gui.workers import Worker
 
-_WIDTHS = {"As drawn": 0.0, "One column (85 mm)": 85.0, "Two columns (174 mm)": 174.0, "Custom": -1.0}
+_WIDTHS = {
+    "As drawn": 0.0,
+    "One column (85 mm)": 85.0,
+    "1½ columns (114 mm)": 114.0,
+    "Full page (174 mm)": 174.0,
+    "Custom": -1.0,
+}
 _SMALLEST_PRINT = 5.0
 
 
@@ -52,8 +58,8 @@ class ExportDialog(QDialog):
         self.setWindowTitle("Export figure")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._scene, self._name, self._worker = scene, name, Worker(self)
-        drawing = Drawing(scene)
-        self._page = drawing.index.page
+        self._layouts, self._laid_out_for = Worker(self), 0.0
+        self._as_drawn = self._drawing = drawing = Drawing(scene)
         self.preview = SceneView("Preview", largest_fit=2.5)
         self.preview.set_scene(drawing)
         self.summary = note()
@@ -67,6 +73,7 @@ class ExportDialog(QDialog):
         self.buttons.accepted.connect(self._ask_where)
         self.buttons.rejected.connect(self.reject)
         self.finished.connect(self._worker.cancel)
+        self.finished.connect(self._layouts.cancel)
         self._worker.busy_changed.connect(self._update)
         side = frame(column(self._form(), self.summary, None, self.buttons), "plain")
         side.setFixedWidth(290)
@@ -87,6 +94,7 @@ class ExportDialog(QDialog):
         self.width_mm = described(
             QDoubleSpinBox(minimum=5, maximum=20_000, decimals=1, suffix=" mm"), "Width"
         )
+        self.width_mm.setKeyboardTracking(False)
         self.dpi = described(QSpinBox(minimum=36, maximum=2400, singleStep=50, suffix=" DPI"), "Resolution")
         self.dpi.setValue(_last.dpi)
         self.dark = described(QCheckBox("Light on &dark, for slides"), "Light on dark")
@@ -114,29 +122,52 @@ class ExportDialog(QDialog):
     def _apply_preset(self) -> None:
         if (width := _WIDTHS[self.preset.currentText()]) >= 0:
             self.width_mm.blockSignals(True)
-            self.width_mm.setValue(width or self._page.width / POINTS_PER_MM)
+            self.width_mm.setValue(width or self._as_drawn.index.page.width / POINTS_PER_MM)
             self.width_mm.blockSignals(False)
         self._update()
 
+    def _lay_out(self) -> None:
+        """Lay the figure out again for the chosen width, if it can be and has not been."""
+        scene, natural = self._scene, self.preset.currentIndex() == 0
+        width = 0.0 if natural or scene.at_width is None else self.width_mm.value()
+        if width == self._laid_out_for:
+            return
+        self._laid_out_for = width
+        if width:
+            self._layouts.start(lambda _: Drawing(scene.for_width(width)), self._show, isolated=False)
+        else:
+            self._layouts.cancel()
+            self._show(self._as_drawn)
+
+    def _show(self, drawing: Drawing) -> None:
+        self._drawing = drawing
+        self.preview.set_scene(drawing)
+        self._update()
+
     def _update(self) -> None:
+        self._lay_out()
         width, raster = self.width_mm.value(), self.kind.currentData() == "png"
-        pixels = pixel_size(self._page, width, self.dpi.value())
+        page, batches = self._drawing.index.page, self._drawing.scene.batches
+        pixels = pixel_size(page, width, self.dpi.value())
         possible = not raster or fits_an_image(*pixels)
-        lines = [f"{width:,.0f} × {width * self._page.height / self._page.width:,.0f} mm"]
+        lines = [f"{width:,.0f} × {width * page.height / page.width:,.0f} mm"]
         if raster:
             lines.append(f"{pixels[0]:,} × {pixels[1]:,} pixels")
-        if sizes := [batch.size for batch in self._scene.batches if isinstance(batch, Texts)]:
-            smallest = min(sizes) * width * POINTS_PER_MM / self._page.width
+        if sizes := [batch.size for batch in batches if isinstance(batch, Texts)]:
+            smallest = min(sizes) * width * POINTS_PER_MM / page.width
             lines.append(
                 f"Smallest text: {smallest:.1f} pt" + ", hard to read in print" * (smallest < _SMALLEST_PRINT)
             )
+            if smallest < _SMALLEST_PRINT and self._laid_out_for:
+                lines.append("Choose a wider page, or make room: abbreviate the genus, or show fewer traits.")
         if not possible:
             lines.append(
                 "That is too large for an image. Lower the width or the resolution, or choose SVG or PDF."
             )
-        self.summary.setText("Writing…" if self._worker.busy else "\n".join(lines))
+        waiting = "Writing…" if self._worker.busy else "Laying out…" if self._layouts.busy else ""
+        self.summary.setText(waiting or "\n".join(lines))
         self.dpi.setEnabled(raster)
-        self.save.setEnabled(possible and not self._worker.busy)
+        self.save.setEnabled(possible and not waiting)
         self.preview.force_theme(self.dark.isChecked())
 
     def _ask_where(self) -> None:
@@ -146,7 +177,9 @@ class ExportDialog(QDialog):
 
     def write(self, path: Path) -> None:
         """Export to `path` with the chosen size, and close when it is written."""
-        scene, width = self._scene, self.width_mm.value()
+        width = self.width_mm.value()
+        # What the preview shows is written as it is.
+        scene = self._scene if self._layouts.busy else replace(self._drawing.scene, at_width=None)
         chosen = _Choices(
             self.kind.currentData(), self.dpi.value(), self.dark.isChecked(), self.transparent.isChecked()
         )

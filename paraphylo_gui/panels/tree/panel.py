@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from pathlib import Path
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QStackedWidget, QWidget
 
@@ -9,24 +11,34 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.species_tree.figure import species_tree_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
+from paraphylo.words import listing
 from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
-from paraphylo_gui.panels.tree.clades import CladeMenu
+from paraphylo_gui.panels.tree.clades import BranchMenu
 from paraphylo_gui.panels.tree.evidence import EvidencePane
 from paraphylo_gui.panels.tree.style_form import StyleForm
+from paraphylo_gui.panels.tree.styling import restyle, tree_style
+from paraphylo_gui.panels.tree.traits import TraitsPane
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
-from paraphylo_gui.views.saving import save_table, save_tree
+from paraphylo_gui.views.saving import save_species_tree, save_table
 from paraphylo_gui.views.tools import ViewButtons, ViewSearch, menu_button
-from paraphylo_gui.widgets.basic import Placeholder, Segments, column, frame, row, splitter
+from paraphylo_gui.widgets.basic import Banner, Placeholder, Segments, button, column, frame, row, splitter
 from paraphylo_gui.workers import Worker
+
+_TABS = {
+    "Evidence": "Why the selected branch is there",
+    "Style": "How the figure is drawn",
+    "Traits": "Your own data beside the tree",
+}
+_ROOT_TIP = "Put the root on the selected branch, if you know the outgroup. No new search is needed."
 
 
 class TreePanel(Panel):
-    """The tree on the left; on the right, the evidence for the selected branch, or the figure's style."""
+    """The tree on the left; on the right, what is known of the selected branch, or the figure's look."""
 
-    topics = (Topic.RESULT, Topic.SELECTION, Topic.STYLES)
+    topics = (Topic.RUN, Topic.RESULT, Topic.SETTINGS, Topic.SELECTION, Topic.STYLES)
 
     def __init__(self, state: AppState):
         super().__init__(state)
@@ -34,14 +46,18 @@ class TreePanel(Panel):
         self._drawn: TreeStyle | None = None
         self.view = SceneView("Species tree", scrolls=True)
         self.search = ViewSearch(self.view, "Find species")
-        self.clades = CladeMenu(state, self.view)
+        self.clades = BranchMenu(state, self.view)
         self.evidence = EvidencePane(state)
         self.style_form = StyleForm(state)
-        self.tabs = Segments(
-            "Beside the tree",
-            {"Evidence": "Why the selected branch is there", "Style": "How the figure is drawn"},
-            "tabs",
+        self.traits = TraitsPane(state)
+        self.tabs = Segments("Beside the tree", _TABS, "tabs")
+        self.root_here = button("Root here", self.clades.root_here.trigger, _ROOT_TIP, "small")
+        self.infer_root = button("Infer the root", lambda: state.root_on(()), "Forget the outgroup.", "small")
+        self.given_root = Banner("", "info", self.infer_root)
+        self.show_hidden = button(
+            "Show", lambda: restyle(state, "show the hidden species", hidden=()), role="small"
         )
+        self.hidden = Banner("", "info", self.show_hidden)
         self.placeholder = Placeholder()
         self.pages = QStackedWidget()
         self.pages.addWidget(self.placeholder)
@@ -50,6 +66,7 @@ class TreePanel(Panel):
         )
         self.setLayout(column(self.pages, margin=10))
         self.view.selected.connect(self._clicked)
+        self.view.selected.connect(self._offer_root)
         self.view.figure_changed.connect(self.exports_changed)
         self.evidence.pointed.connect(self._point_at)
         self.evidence.votes.lettered.connect(self._letter)
@@ -63,14 +80,17 @@ class TreePanel(Panel):
         exports.addAction("Ta&ble beside the tree (TSV, CSV)…", lambda: save_table(self, self.table()))
         buttons.offer(exports)
         clade_button = menu_button(
-            "Clade", self.clades, "Rotate, collapse, colour, shade or name the selected clade."
+            "Branch",
+            self.clades,
+            "Root here, or rotate, collapse, colour, shade, name or hide the selected clade.",
         )
-        return frame(column(row(self.search, None, clade_button, buttons), self.view, spacing=4, margin=8))
+        bar = row(self.search, None, self.root_here, clade_button, buttons)
+        return frame(column(bar, self.given_root, self.hidden, self.view, spacing=4, margin=8))
 
     def _side_card(self) -> QWidget:
         sides = QStackedWidget()
-        sides.addWidget(self.evidence)
-        sides.addWidget(self.style_form)
+        for side in (self.evidence, self.style_form, self.traits):
+            sides.addWidget(side)
         self.tabs.currentChanged.connect(sides.setCurrentIndex)
         card = frame(column(self.tabs, sides, margin=10))
         card.setMinimumWidth(370)
@@ -80,16 +100,19 @@ class TreePanel(Panel):
         result = self.state.result
         if Topic.RESULT in changed:
             self.worker.cancel()
+        if Topic.RUN in changed:
             self._drawn = None
             self.view.show_message("Drawing the tree…")
         if result is None or result.fit is None:
             self._explain_absence(result)
             return
         self.pages.setCurrentIndex(1)
-        style = TreeStyle.from_json(self.state.styles.get("tree"))
-        if style != self._drawn:
+        style = tree_style(self.state)
+        if style != self._drawn or Topic.RESULT in changed:
             self._draw(result, style)
             self.style_form.show_style(style, result)
+            self.traits.show_traits(style.traits)
+        self._show_banners(result, style)
         self.evidence.show_branch(result, self.state.selection.branch, style)
         self._mark_selection()
 
@@ -104,11 +127,20 @@ class TreePanel(Panel):
         return self.search.isVisible()
 
     def export_tree(self) -> None:
-        """Save the tree as it is shown: in its order, with its display names, lengths or consensus."""
-        from paraphylo.figures.species_tree.as_text import styled_tree_text
+        save_species_tree(self, self.state)
 
-        if (result := self.state.result) and (style := self._drawn):
-            save_tree(self, "species_tree", lambda kind: styled_tree_text(result, style, kind))
+    def open_traits(self, path: Path) -> None:
+        """Read a table of species and traits, and draw its columns beside the tree."""
+        self.tabs.setCurrentIndex(list(_TABS).index("Traits"))
+        self.traits.load(path)
+
+    def _show_banners(self, result: Result, style: TreeStyle) -> None:
+        outgroup = listing(style.display_names(self.state.settings.outgroup), 3)
+        self.given_root.say(outgroup and f"The root is given, not inferred: the outgroup is {outgroup}.")
+        hidden = listing(
+            style.display_names([name for name in style.hidden if name in result.genes.species]), 3
+        )
+        self.hidden.say(hidden and f"Hidden in the figure, but still analysed: {hidden}.")
 
     def _explain_absence(self, result: Result | None) -> None:
         if result is None:
@@ -138,6 +170,11 @@ class TreePanel(Panel):
         if key != self.view.current and (key or _node_of(self.view.current) is not None):
             self.view.set_current(key)
             self.view.reveal([key])
+        self._offer_root()
+
+    def _offer_root(self) -> None:
+        self.root_here.setEnabled(self.clades.can_root())
+        self.clades.root_here.setEnabled(self.clades.can_root())
 
     def _clicked(self, key: Key) -> None:
         self.state.select_branch(_node_of(key))

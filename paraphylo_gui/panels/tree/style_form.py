@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,20 +16,29 @@ from paraphylo.model.result import Result
 from paraphylo.words import counted, listing
 from paraphylo_gui.dialogs.files import ask_open
 from paraphylo_gui.model.state import AppState
-from paraphylo_gui.widgets.basic import button, column, described, heading, note, row, scrolling
+from paraphylo_gui.panels.tree.styling import restyle, tree_style
+from paraphylo_gui.widgets.basic import button, column, described, heading, label, note, row, scrolling
 from paraphylo_gui.workers import Worker
 
 _FONTS = {"Sans serif (Arial)": "sans-serif", "Serif (Times)": "serif", "Monospace (Courier)": "monospace"}
 _NEEDS_SCORES = "Needs search scores or gene trees with lengths in the input."
 _NEEDS_BOOTSTRAP = "Needs a run with bootstrap replicates."
+_COUNTS = ("gains", "duplications", "losses", "confirmed", "genes")
+_KEPT_BY_RESET = ("names", "clades", "hidden", "traits")
 _LABEL_BOXES = {
-    "support": ("Triple support", "s_v: the share of the triple weight on a branch that agrees with it."),
     "confidence": ("Confidence", "How sure it is that more families are for the branch than for any rival."),
+    "support": (
+        "Triple support",
+        "s_v: how much of what the families say about trios of species agrees with the branch. It is no "
+        "probability, and can be high on a doubtful branch.",
+    ),
     "bootstrap": ("Bootstrap %", f"The share of resampled trees that have the branch. {_NEEDS_BOOTSTRAP}"),
-    "paralogs": ("Paralog families", "Families whose duplications are for (+) and against (−) the branch."),
+    "paralogs": ("Paralog families", "Families whose duplications are for : against the branch."),
+    "gains": ("Gains", "Groups of genes that arose on the branch."),
     "duplications": ("Duplications", "Gene duplications on the branch."),
     "confirmed": ("Kept duplications", "Duplications of which some species still has both copies."),
     "losses": ("Losses", "Gene losses on the branch."),
+    "genes": ("Number of genes", "The genes that each ancestor had, and that each species has."),
     "length": ("Length", f"The branch's length. {_NEEDS_SCORES}"),
 }
 
@@ -45,20 +54,23 @@ class StyleForm(QWidget):
         self.names_note = note()
         self.names_note.hide()
         self.clear_names = button(
-            "Clear", lambda: self.change(names={}), "Show the names of the input.", "small"
+            "Clear", lambda: self.change("clear the names", names={}), "Show the names of the input.", "small"
         )
         table_tip = "Read a table of two columns: the species, and the name to show for it."
         sections = column(
             self._tree_section(),
             _section("Numbers on branches"),
-            _two_columns(*self.labels.values()),
+            _two_columns(*(box for kind, box in self.labels.items() if kind not in _COUNTS)),
+            _section("Gene counts"),
+            _two_columns(*(self.labels[kind] for kind in _COUNTS)),
             _section("Marks"),
             _two_columns(
                 self._switch(
                     "verdicts", "Paralog verdicts", "Whether the paralogs alone agree with each branch."
                 ),
-                self._switch("root", "Root support", "The root's support, and any notable runners-up."),
-                self._switch("legend", "Legend", "Explain the marks and numbers under the tree."),
+                self._switch("root", "Root support", "The root's support, and where else it may lie."),
+                self._switch("legend", "Key", "Explain the marks and colours under the tree."),
+                self._switch("caption", "Caption", "Say under the tree what it is and what its numbers are."),
             ),
             _section("Names"),
             self._names_section(),
@@ -68,7 +80,10 @@ class StyleForm(QWidget):
             row(
                 None,
                 button(
-                    "Reset style", self._reset, "Go back to the default look, keeping the names.", "small"
+                    "Reset style",
+                    self._reset,
+                    "Go back to the default look. Names, clades and traits stay.",
+                    "small",
                 ),
             ),
             spacing=6,
@@ -77,9 +92,11 @@ class StyleForm(QWidget):
         self.setLayout(column(scrolling(sections)))
 
     def _tree_section(self) -> QLayout:
-        layouts = {"Rectangular": "rectangular", "Circular": "circular"}
+        layouts = {"Rectangular": "rectangular", "Circular": "circular", "Unrooted": "unrooted"}
         orders = {"Large clades last": "down", "Large clades first": "up", "Not ladderised": "off"}
         sizes = {"width": "Width", "spacing": "Spacing", "line_width": "Lines"}
+        weak = self._number("collapse_below", "Confidence to collapse below", 0.05, decimals=2)
+        weak.setSpecialValueText("Off")
         switches = _two_columns(
             self._switch(
                 "lengths", "Lengths to scale", f"Draw branch lengths, with a scale bar. {_NEEDS_SCORES}"
@@ -93,6 +110,7 @@ class StyleForm(QWidget):
             row(self._choice("layout", "Layout", layouts), self._choice("ladderise", "Ladderise", orders)),
             row(*(self._number(field, name, 0.1, f"{name} ×") for field, name in sizes.items()), spacing=4),
             switches,
+            row(label("Collapse below a confidence of", wrap=False), weak, None),
         )
 
     def _names_section(self) -> QLayout:
@@ -101,7 +119,7 @@ class StyleForm(QWidget):
         fonts = row(self._choice("font", "Font", _FONTS), size)
         fonts.setStretch(0, 1)
         switches = _two_columns(
-            self._switch("italic", "Italic", "Set species names in italics."),
+            self._switch("italic", "Italic", "Set genus and epithet in italics, as journals do."),
             self._switch("spaces", "Show _ as a space", "Write Mus_musculus as Mus musculus."),
             self._switch("short", "Abbreviate the genus", "Write Mus musculus as M. musculus."),
         )
@@ -109,13 +127,15 @@ class StyleForm(QWidget):
 
     def _switch(self, field: str, text: str, tip: str) -> QCheckBox:
         box = self.controls[field] = described(QCheckBox(text), text, tip)
-        box.toggled.connect(lambda on: self.change(**{field: on}))
+        box.toggled.connect(lambda on: self.change(_switched(text, on), **{field: on}))
         return box
 
     def _label_box(self, kind: str) -> QCheckBox:
         text, tip = _LABEL_BOXES[kind]
         box = described(QCheckBox(text), text, tip)
-        box.toggled.connect(lambda on: self.change(labels=tuple(set(self._style().labels) ^ {kind})))
+        box.toggled.connect(
+            lambda on: self.change(_switched(text, on), labels=tuple({*self._style().labels} ^ {kind}))
+        )
         return box
 
     def _choice(self, field: str, name: str, choices: Mapping[str, str]) -> QComboBox:
@@ -123,34 +143,39 @@ class StyleForm(QWidget):
         box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         for text, value in choices.items():
             box.addItem(text, value)
-        box.currentIndexChanged.connect(lambda: self.change(**{field: box.currentData()}))
+        box.currentIndexChanged.connect(
+            lambda: self.change(f"choose “{box.currentText()}”", **{field: box.currentData()})
+        )
         return box
 
-    def _number(self, field: str, name: str, step: float, prefix: str = "") -> QDoubleSpinBox:
-        box = QDoubleSpinBox(decimals=1, singleStep=step, prefix=prefix)
+    def _number(
+        self, field: str, name: str, step: float, prefix: str = "", decimals: int = 1
+    ) -> QDoubleSpinBox:
+        box = QDoubleSpinBox(decimals=decimals, singleStep=step, prefix=prefix)
         box.setKeyboardTracking(False)
         box.setRange(*BOUNDS[field])
-        box.valueChanged.connect(lambda value: self.change(**{field: round(value, 1)}))
+        box.valueChanged.connect(
+            lambda value: self.change(f"change the {name.lower()}", field, **{field: round(value, decimals)})
+        )
         box.setMinimumWidth(80)
         self.controls[field] = box
         return described(box, name, name)
 
     def _style(self) -> TreeStyle:
-        return TreeStyle.from_json(self._state.styles.get("tree"))
+        return tree_style(self._state)
 
-    def change(self, **values: Any) -> None:
+    def change(self, action: str, merge: str = "", **values: Any) -> None:
         if not self._showing:
-            # Through JSON and back, so that equal styles are saved alike.
-            self._state.set_style(
-                "tree", TreeStyle.from_json(replace(self._style(), **values).to_json()).to_json()
-            )
+            restyle(self._state, action, merge, **values)
 
     def show_style(self, style: TreeStyle, result: Result) -> None:
         """Set the controls. Those that `result` has no data for are off and disabled."""
         has_lengths = result.branches is not None and result.branches.length is not None
         possible = dict.fromkeys(("lengths", "length"), has_lengths)
         possible |= dict.fromkeys(("consensus", "bootstrap"), result.bootstrap is not None)
-        possible["align"] = has_lengths and style.lengths
+        rooted = style.layout != "unrooted"
+        possible |= dict.fromkeys(_COUNTS, rooted and not (style.consensus and result.bootstrap))
+        possible |= {"align": has_lengths and style.lengths and rooted, "spacing": rooted}
         self._showing = True
         for field, control in {**self.controls, **self.labels}.items():
             value = field in style.labels if field in self.labels else getattr(style, field)
@@ -176,7 +201,9 @@ class StyleForm(QWidget):
         super().showEvent(event)
 
     def _reset(self) -> None:
-        self._state.set_style("tree", TreeStyle(names=self._style().names).to_json())
+        default = TreeStyle()
+        names = [spec.name for spec in fields(default) if spec.name not in _KEPT_BY_RESET]
+        self.change("reset the style", **{name: getattr(default, name) for name in names})
 
     def _ask_names(self) -> None:
         if path := ask_open(self, "Open a table of display names"):
@@ -192,12 +219,16 @@ class StyleForm(QWidget):
 
         def apply(found: tuple[dict[str, str], list[str]]) -> None:
             names, unknown = found
-            self.change(names={**self._style().names, **names})
+            self.change(f"add the names of {path.name}", names={**self._style().names, **names})
             rest = f" Not among the species: {listing(unknown)}." if unknown else ""
             self.names_note.setText(f"{counted(len(names), 'name')} read from {path.name}.{rest}")
             self.names_note.show()
 
         self._worker.start(read, apply, isolated=False)
+
+
+def _switched(text: str, on: bool) -> str:
+    return f"turn {'on' if on else 'off'} “{text}”"
 
 
 def _section(title: str) -> QWidget:

@@ -4,28 +4,42 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from paraphylo.figures.scene.display_names import abbreviated
+from paraphylo.figures.scene.typeface import SPECIES, Italic
+from paraphylo.figures.traits import Trait
 
 LABELS = {
-    "support": "Triple support (sᵥ)",
     "confidence": "Confidence",
+    "support": "Triple support (sᵥ)",
     "bootstrap": "Bootstrap %",
-    "paralogs": "Paralog families for and against",
+    "paralogs": "Paralog families for : against",
+    "gains": "Gains",
     "duplications": "Duplications",
     "confirmed": "Duplications with both copies kept",
     "losses": "Losses",
+    "genes": "Genes",
     "length": "Branch length",
 }
-CHOICES = {"layout": ("rectangular", "circular"), "ladderise": ("down", "up", "off")}
-BOUNDS = {"font_size": (5.0, 24.0), "width": (0.5, 5.0), "spacing": (0.8, 4.0), "line_width": (0.3, 4.0)}
+CHOICES = {"layout": ("rectangular", "circular", "unrooted"), "ladderise": ("down", "up", "off")}
+BOUNDS = {
+    "font_size": (5.0, 24.0),
+    "width": (0.5, 5.0),
+    "spacing": (0.8, 4.0),
+    "line_width": (0.3, 4.0),
+    "collapse_below": (0.0, 1.0),
+}
 
 
 @dataclass(frozen=True)
 class CladeStyle:
-    """Applies where exactly these species form a clade, so it outlives a new run. One species is a leaf."""
+    """The look of a group of species, which outlives a new run. One species is a leaf.
+
+    `outside` has the other species of the tree that it was chosen in. A species in neither list is new, and
+    joins the group if it falls inside it. Without `outside`, no species does.
+    """
 
     species: tuple[str, ...]
     rotated: bool = False
@@ -33,6 +47,11 @@ class CladeStyle:
     colour: str = ""
     name: str = ""
     shaded: bool = False
+    outside: tuple[str, ...] | None = None
+
+    @property
+    def plain(self) -> bool:
+        return self == CladeStyle(self.species, outside=self.outside)
 
 
 @dataclass(frozen=True)
@@ -42,6 +61,9 @@ class TreeStyle:
     `names` maps species to display names; `spaces` shows ``_`` as a space in the others, and `short`
     abbreviates each genus. `align` lines up the names of a tree with `lengths`. `labels` are keys of
     `LABELS`; those that a result lacks are left out, as are `lengths` and `consensus`.
+
+    `legend` is the key to the marks and `caption` the sentences under it, by default on or off together.
+    The species in `hidden`, and branches with less confidence than `collapse_below`, are not drawn.
     """
 
     layout: str = "rectangular"
@@ -49,20 +71,33 @@ class TreeStyle:
     lengths: bool = False
     align: bool = False
     consensus: bool = False
-    labels: tuple[str, ...] = ("support", "bootstrap")
+    labels: tuple[str, ...] = ("confidence", "bootstrap")
     verdicts: bool = True
     root: bool = True
     legend: bool = True
     font: str = "sans-serif"
     font_size: float = 9.0
     italic: bool = True
-    spaces: bool = False
+    spaces: bool = True
     short: bool = False
     width: float = 1.0
     spacing: float = 1.0
     line_width: float = 1.0
     names: Mapping[str, str] = field(default_factory=dict)
     clades: tuple[CladeStyle, ...] = ()
+    caption: bool | None = None
+    collapse_below: float = 0.0
+    hidden: tuple[str, ...] = ()
+    traits: tuple[Trait, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.caption is None:
+            object.__setattr__(self, "caption", self.legend)
+
+    @property
+    def slant(self) -> Italic:
+        """How the names of species are set."""
+        return SPECIES if self.italic else False
 
     @classmethod
     def from_json(cls, saved: object) -> TreeStyle:
@@ -78,11 +113,20 @@ class TreeStyle:
             }
         if isinstance(saved.get("clades"), list):
             values["clades"] = tuple(filter(None, map(_clade_from_json, saved["clades"])))
+        if isinstance(saved.get("hidden"), list):
+            values["hidden"] = tuple(sorted(set(map(str, saved["hidden"]))))
+        if isinstance(saved.get("traits"), list):
+            values["traits"] = tuple(filter(None, map(Trait.from_json, saved["traits"])))
         return cls(**values)
 
     def to_json(self) -> dict[str, Any]:
-        clades = [{**asdict(clade), "species": list(clade.species)} for clade in self.clades]
-        return {**vars(self), "labels": list(self.labels), "names": dict(self.names), "clades": clades}
+        return {
+            **_listed(self),
+            "labels": [kind for kind in LABELS if kind in self.labels],
+            "names": dict(self.names),
+            "clades": [_listed(clade) for clade in self.clades],
+            "traits": [trait.to_json() for trait in self.traits],
+        }
 
     def display_names(self, species: Sequence[str]) -> list[str]:
         shown = [
@@ -96,7 +140,19 @@ class TreeStyle:
 
     def with_clade(self, changed: CladeStyle) -> TreeStyle:
         others = tuple(clade for clade in self.clades if clade.species != changed.species)
-        return replace(self, clades=others if changed == CladeStyle(changed.species) else (*others, changed))
+        return replace(self, clades=others if changed.plain else (*others, changed))
+
+    def with_traits(self, added: Sequence[Trait]) -> TreeStyle:
+        """A trait takes the place of one with the same title, and its form if that still suits."""
+        traits = {trait.title: trait for trait in self.traits}
+        for trait in added:
+            old = traits.get(trait.title)
+            traits[trait.title] = trait.shown_as(old.form) if old and old.form in trait.forms[:-1] else trait
+        return replace(self, traits=tuple(traits.values()))
+
+
+def _listed(style: TreeStyle | CladeStyle) -> dict[str, Any]:
+    return {name: list(value) if isinstance(value, tuple) else value for name, value in vars(style).items()}
 
 
 def _plain_values(default: TreeStyle | CladeStyle, saved: dict[str, Any]) -> dict[str, Any]:
@@ -117,4 +173,6 @@ def _clade_from_json(saved: object) -> CladeStyle | None:
     if not isinstance(saved, dict) or not isinstance(species := saved.get("species"), list):
         return None
     clade = CladeStyle(tuple(sorted(map(str, species))), **_plain_values(CladeStyle(()), saved))
+    if isinstance(saved.get("outside"), list):
+        clade = replace(clade, outside=tuple(sorted(map(str, saved["outside"]))))
     return clade if re.fullmatch("#[0-9a-fA-F]{6}", clade.colour) else replace(clade, colour="")

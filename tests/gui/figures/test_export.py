@@ -85,7 +85,7 @@ def test_every_figure_is_exported_as_vectors_and_text_within_its_page(figures, n
     for kind in ("svg", "pdf", "png"):
         export_scene(figures[name], tmp_path / f"figure.{kind}", 127, 100)
     svg, pdf = (tmp_path / "figure.svg").read_text(encoding="utf-8"), (tmp_path / "figure.pdf").read_bytes()
-    assert svg_texts(svg) == texts(figures[name])
+    assert svg_texts(svg) == texts(figures[name].for_width(127))
     assert b"/MediaBox [0 0 360" in pdf and b"/Count 1\n" in pdf and b"/FontFile" in pdf
     assert "<image" not in svg and b"/Subtype /Image" not in pdf
     with Image.open(tmp_path / "figure.png") as image:
@@ -150,6 +150,7 @@ def test_the_dialog_writes_what_it_announces(qtbot, odd_result, save_as):
     dialog.width_mm.setValue(9000)
     assert (dialog.preset.currentText(), dialog.save.isEnabled()) == ("Custom", False)
     dialog.preset.setCurrentText("One column (85 mm)")
+    qtbot.waitUntil(dialog.save.isEnabled, timeout=60_000)
     summary, path = dialog.summary.text(), save_as("tree.png")
     with qtbot.waitSignal(dialog.exported, timeout=60_000):
         dialog.save.click()

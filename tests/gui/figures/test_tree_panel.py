@@ -145,7 +145,7 @@ def test_clades_are_rotated_collapsed_coloured_and_named(qtbot, panel, state, tr
     assert a not in texts(panel.view.figure)
     (saved,) = TreeStyle.from_json(state.styles["tree"]).clades
     assert saved.rotated and saved.collapsed and saved.shaded and saved.colour
-    assert state.modified
+    assert state.unsaved
 
 
 def test_the_form_sets_the_style_and_follows_it(panel, state, settle):
@@ -157,7 +157,7 @@ def test_the_form_sets_the_style_and_follows_it(panel, state, settle):
     form.labels["duplications"].setChecked(True)
     settle()
     assert TreeStyle.from_json(state.styles["tree"]) == TreeStyle(
-        "circular", lengths=True, labels=("support", "duplications")
+        "circular", lengths=True, labels=("confidence", "duplications")
     )
     assert any(text.endswith("changes per site") for text in texts(panel.figure().scene))
     state.set_style("tree", TreeStyle(font="Elsewhere Sans", font_size=12).to_json())

@@ -21,7 +21,7 @@ from paraphylo.figures.species_tree.layout import lay_out
 from paraphylo.figures.svg import to_svg
 from paraphylo.figures.tree_style import LABELS, CladeStyle, TreeStyle
 from paraphylo.formats.trees.newick import parse_newick
-from paraphylo.model.branches import Verdict
+from paraphylo.model.branches import Call, Doubt, Verdict
 from paraphylo.model.tree import Tree
 from tests.solver.figures.samples import (
     ODD_NAMES,
@@ -43,7 +43,7 @@ def result(example_result):
 def draw(newick, support=0.5, **style):
     named = parse_newick(newick)
     facts = scored_facts(named.tree, named.names, np.full(len(named.tree), support), None, "branch")
-    return tree_scene(facts, TreeStyle(**style), "")
+    return tree_scene(facts, TreeStyle(**{"labels": ("support",), **style}), "")
 
 
 def order(scene, names):
@@ -60,21 +60,26 @@ def shapes_of(scene, key, kind):
     ]
 
 
-@pytest.mark.parametrize("layout", ["rectangular", "circular"])
+@pytest.mark.parametrize("layout", ["rectangular", "circular", "unrooted"])
 @pytest.mark.parametrize("extra", [{}, {"lengths": True}, {"consensus": True}, {"labels": tuple(LABELS)}])
 def test_every_name_is_in_the_svg_as_typed(result, layout, extra):
     written = svg_texts(to_svg(species_tree_scene(result, TreeStyle(layout=layout, **extra))))
     assert [written.count(name) for name in result.genes.species] == [1] * len(result.genes.species)
 
 
-def test_each_branch_carries_its_own_support_and_bootstrap(result):
+def test_each_branch_carries_its_confidence_unless_triple_support_is_chosen(result):
     tree = result.fit.tree
-    support = np.arange(len(tree)) / 100
-    scene = species_tree_scene(replace(result, fit=replace(result.fit, clade_support=support)))
-    for node in tree.clades():
-        assert f"{support[node]:.2f}/87" in [
-            b.texts[at] for b, at in shapes_of(scene, ("branch", node), Texts)
-        ]
+    confidence, support = np.arange(len(tree)) / 100, np.arange(len(tree)) / 100 + 0.5
+    result = replace(
+        result,
+        fit=replace(result.fit, clade_support=support),
+        branches=replace(result.branches, confidence=confidence),
+    )
+    for style, numbers in ((None, confidence), (TreeStyle(labels=("support", "bootstrap")), support)):
+        scene = species_tree_scene(result, style)
+        for node in tree.clades():
+            written = [b.texts[at] for b, at in shapes_of(scene, ("branch", node), Texts)]
+            assert f"{numbers[node]:.2f}/87" in written
 
 
 def test_no_evidence_is_never_a_number():
@@ -87,29 +92,59 @@ def test_no_evidence_is_never_a_number():
 def test_an_unresolved_node_is_dotted_and_explained():
     scene = draw("((a,b,c),d);")
     assert "dotted" in [batch.dash for batch, _ in shapes_of(scene, ("branch", 3), Lines)]
-    assert "unresolved" in texts(scene)
-    assert "unresolved" not in texts(draw("((a,b),d);"))
+    assert "order unresolved" in texts(scene)
+    assert "order unresolved" not in texts(draw("((a,b),d);"))
 
 
-def test_ties_confidence_and_verdicts_are_drawn_on_their_branches(result):
+def test_the_three_calls_ties_and_verdicts_are_drawn_on_their_branches_and_keyed(result):
     tree = result.fit.tree
-    tied, strong, opposed = tree.clades()[:3]
-    nodes = np.arange(len(tree))
+    tied, strong, opposed, open_ = tree.clades()[:4]
+    nodes, doubts = np.arange(len(tree)), np.full(len(tree), Doubt.NONE)
+    doubts[[opposed, open_]] = Doubt.LONG_BRANCHES, Doubt.NO_LEAD
     verdict = np.where(nodes == opposed, Verdict.CONTRADICT, Verdict.SUPPORT)
     scene = species_tree_scene(
         replace(
             result,
             method="combined",
             fit=replace(result.fit, tied=nodes == tied),
-            branches=replace(result.branches, well_supported=nodes == strong, verdict=verdict),
+            branches=replace(result.branches, doubts=doubts, verdict=verdict),
         )
     )
-    line = {node: shapes_of(scene, ("branch", node), Lines)[0][0] for node in (tied, strong, opposed)}
-    assert (line[tied].dash, line[opposed].dash) == ("dashed", "solid")
-    assert line[strong].width > 2 * line[opposed].width
-    mark = {node: [b.shape[at] for b, at in shapes_of(scene, ("branch", node), Markers)] for node in line}
+
+    def look(node):
+        line, at = shapes_of(scene, ("branch", node), Lines)[0]
+        cores = [b.points for b in scene.batches if isinstance(b, Lines) and set(b.colour) == {"paper"}]
+        hollow = any(np.allclose(core, line.points[at]) for points in cores for core in points)
+        return line.width > 2, hollow, line.dash
+
+    assert look(strong) == (True, False, "solid")
+    assert look(opposed) == (True, True, "solid")
+    assert look(open_) == look(tied) == (False, False, "dashed")
+    assert {call.words for call in Call} <= set(texts(scene))
+    assert "long-branch attraction" in scene.describe(("branch", opposed))
+    mark = {node: [b.shape[at] for b, at in shapes_of(scene, ("branch", node), Markers)] for node in nodes}
     assert "cross" in mark[opposed]
     assert "circle" in mark[strong]
+
+
+def test_an_open_root_has_its_region_and_a_given_one_says_so(result):
+    tree = result.fit.tree
+    sides = tree.children[tree.root]
+    further = next(tree.children[side][0] for side in sides if tree.children[side])
+
+    def banded(**root):
+        scene = species_tree_scene(replace(result, branches=replace(result.branches, **root)))
+        bands = [b for b in scene.batches if isinstance(b, Lines) and set(b.colour) == {"region"}]
+        heights = {line[0, 1] for band in bands for line in band.points if line[0, 1] == line[1, 1]}
+        lines = {node: shapes_of(scene, ("branch", node), Lines)[0] for node in range(tree.root)}
+        return {node for node, (b, at) in lines.items() if b.points[at][0, 1] in heights}, " ".join(
+            texts(scene)
+        )
+
+    nodes, words = banded(root_region=(sides[0], further))
+    assert nodes == {*sides, further} and "the root may lie here" in words
+    nodes, words = banded(root_region=(), root_given=True)
+    assert not nodes and "root given" in words and "given by an outgroup, not inferred" in words
 
 
 def test_the_root_has_its_support_and_its_runner_up(result):
@@ -148,7 +183,7 @@ def test_the_consensus_keeps_the_keys_of_fitted_clades(result):
 
 
 def test_styles_that_the_result_has_no_data_for_are_ignored(example_result):
-    asked = TreeStyle(lengths=True, consensus=True, labels=("support", "bootstrap", "length"))
+    asked = TreeStyle(lengths=True, consensus=True, labels=("confidence", "bootstrap", "length"))
     assert to_svg(species_tree_scene(example_result, asked)) == to_svg(species_tree_scene(example_result))
 
 
@@ -206,7 +241,10 @@ def test_letters_go_on_the_largest_clades_within_each_group():
 @given(trees(14))
 def test_no_two_texts_of_a_circle_overlap(tree):
     facts = scored_facts(tree, [f"Species {n}" for n in range(14)], np.ones(len(tree)), None, "branch")
-    scene, along = tree_scene(facts, TreeStyle(layout="circular"), ""), np.linspace(0.05, 0.95, 7)[:, None]
+    scene, along = (
+        tree_scene(facts, TreeStyle(layout="circular", labels=("support",)), ""),
+        np.linspace(0.05, 0.95, 7)[:, None],
+    )
     boxes = np.concatenate([b.corners(scene.typeface) for b in scene.batches if isinstance(b, Texts)])
     for at, box in enumerate(boxes):
         others = Polygons(np.delete(boxes, at, axis=0), keys=["other"] * len(boxes))
@@ -222,7 +260,6 @@ def test_a_colour_reaches_the_whole_clade_until_another_begins():
     clades = (
         CladeStyle(tuple("abc"), colour="#111111"),
         CladeStyle(("c",), colour="#222222"),
-        CladeStyle(tuple("ad"), colour="#333333"),
     )
     scene = draw("((a,(b,c)),d);", clades=clades)
     tips = next(batch for batch in scene.batches if isinstance(batch, Texts) and batch.italic)
@@ -239,7 +276,7 @@ def test_a_colour_reaches_the_whole_clade_until_another_begins():
 def test_no_two_texts_overlap_and_the_arrow_keys_reach_every_branch(tree):
     facts = scored_facts(tree, [f"Species {n}" for n in range(12)], np.ones(len(tree)), None, "branch")
     scene = tree_scene(
-        replace(facts, values={**facts.values, "losses": ["12"] * len(tree)}),
+        replace(facts, counts=dict.fromkeys(("gains", "losses", "genes"), np.full(len(tree), 1200))),
         TreeStyle(labels=tuple(LABELS)),
         "",
     )
@@ -260,7 +297,7 @@ def test_no_two_texts_overlap_and_the_arrow_keys_reach_every_branch(tree):
 
 @settings(max_examples=15)
 @given(trees(9))
-def test_toytree_places_nodes_as_the_definition_does(tree):
+def test_nodes_are_placed_as_the_definition_says(tree):
     lengths = np.random.default_rng(0).uniform(0, 1, len(tree))
     layout, depth = lay_out(tree, tree.children, lengths), np.zeros(len(tree))
     for node in range(tree.root - 1, -1, -1):
@@ -318,5 +355,5 @@ def test_the_drawn_tree_is_read_back_by_biopython(result, kind):
             [tip for tip in read.get_terminals() if names.index(tip.name) in tree.leaves(node)]
         )
         support = clade.confidences[0].value if kind == "phyloxml" else clade.confidence
-        assert support == pytest.approx(result.fit.clade_support[node], abs=1e-3)
+        assert support == pytest.approx(result.branches.confidence[node], abs=1e-3)
         assert clade.branch_length == pytest.approx(result.branches.length[node], rel=1e-3)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,10 +14,12 @@ from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Lines, Texts
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.figures.species_tree.branch_facts import BranchFacts
+from paraphylo.figures.species_tree.clades import styled_nodes
 from paraphylo.figures.species_tree.drawing import TreeDrawing, legend_entries
-from paraphylo.figures.species_tree.figure import add_caption, add_navigation, explain_labels
-from paraphylo.figures.species_tree.geometry import TreeGeometry
-from paraphylo.figures.species_tree.layout import lay_out, ordered_children, styled_nodes
+from paraphylo.figures.species_tree.figure import add_key, add_navigation
+from paraphylo.figures.species_tree.geometry import TreeGeometry, small_size
+from paraphylo.figures.species_tree.layout import ordered_children
+from paraphylo.figures.species_tree.page_fit import Attempt, fitted, natural
 from paraphylo.figures.tree_style import CladeStyle, TreeStyle
 from paraphylo.model.tree import Tree
 
@@ -52,45 +56,65 @@ def tanglegram_scene(
 
     `style` gives fonts, names, colours and the order to start from.
     """
-    style = replace(style or TreeStyle(), layout="rectangular", lengths=False, width=1.0)
-    scene = Scene(f"{headings[0]} against {headings[1]}", typeface or Typeface(style.font))
+    style = style or TreeStyle()
+    colours = tuple(
+        CladeStyle(c.species, c.rotated, colour=c.colour, outside=c.outside) for c in style.clades
+    )
+    style = replace(
+        style, layout="rectangular", lengths=False, width=1.0, clades=colours, hidden=(), traits=()
+    )
+    blank = partial(Scene, f"{headings[0]} against {headings[1]}", typeface or Typeface(style.font))
     start = ordered_children(left.tree, style.ladderise, styled_nodes(left.tree, left.species, style))
     orders = untangle(left.tree, right.tree, start)
     rows = max(len(facts.tree.leaves()) for facts in (left, right))
-
-    def measured(facts: BranchFacts, order: list[list[int]], look: TreeStyle, direction: int) -> TreeGeometry:
-        layout, styled = lay_out(facts.tree, order), styled_nodes(facts.tree, facts.species, style)
-        look = replace(look, spacing=style.spacing * (rows - 1) / max(layout.rows - 1, 1))
-        colours = {node: CladeStyle(clade.species, colour=clade.colour) for node, clade in styled.items()}
-        return TreeGeometry(facts, layout, look, scene.typeface, colours, direction=direction)
-
-    # Only the right tree is being judged, and the left one has its own figure.
-    ours = measured(left, orders[0], replace(style, labels=(), verdicts=False, root=False, width=0.7), 1)
-    theirs = measured(right, orders[1], replace(style, labels=("support",)), -1)
-    _face_to_face(scene, ours, theirs, headings)
-    conflicts = [
-        tree.branch(node, _CONFLICTING.weight / 2)
-        for tree, other in ((ours, right), (theirs, left))
-        for node, found in agreement(tree.facts.tree, other.tree).items()
-        if found == CONFLICT
+    disputed = [
+        [node for node, found in agreement(own.tree, other.tree).items() if found == CONFLICT]
+        for own, other in ((left, right), (right, left))
     ]
-    scene.add(Lines(conflicts, _CONFLICTING.colour, _CONFLICTING.weight))
-    drawings = [TreeDrawing(ours), TreeDrawing(theirs)]
-    for drawing in drawings:
-        drawing.sketch.finish(scene)
-    if style.legend:
-        entries = [_CONFLICTING] * bool(conflicts) + legend_entries(*drawings)
-        add_caption(scene, entries, f"{remark} {explain_labels(theirs)}", theirs.small)
-    add_navigation(scene, drawings)
+    numbers = tuple(kind for kind in ("confidence", "support") if kind in style.labels)
+
+    def attempt(look: TreeStyle, span: float | None) -> Attempt:
+        scene = blank()
+
+        def measured(facts: BranchFacts, side: int, span: float | None, **changes: Any) -> TreeGeometry:
+            spacing = look.spacing * (rows - 1) / max(len(facts.tree.leaves()) - 1, 1)
+            own = replace(look, spacing=spacing, **changes)
+            return TreeGeometry(
+                facts, own, scene.typeface, order=orders[side], direction=1 - 2 * side, span=span
+            )
+
+        # Only the right tree is being judged, and the left one has its own figure.
+        theirs = measured(right, 1, span, labels=numbers)
+        ours = measured(left, 0, 0.55 * theirs.span, labels=(), verdicts=False, root=False)
+        _face_to_face(scene, ours, theirs, headings, roomy=span is None)
+        bands = [
+            t.branch(n, _CONFLICTING.weight / 2)
+            for t, own in zip((ours, theirs), disputed, strict=True)
+            for n in own
+        ]
+        scene.add(Lines(bands, _CONFLICTING.colour, _CONFLICTING.weight))
+        drawings = [TreeDrawing(ours), TreeDrawing(theirs)]
+        for drawing in drawings:
+            drawing.finish(scene)
+        add_navigation(scene, drawings)
+        entries = [_CONFLICTING] * bool(bands) + legend_entries(*drawings)
+        return Attempt(
+            scene, theirs.span, drawings[1].crowded, partial(add_key, scene, theirs, entries, remark)
+        )
+
+    scene = natural(attempt(style, None), small_size(style.font_size))
+    scene.at_width = partial(fitted, attempt, style)
     return scene
 
 
-def _face_to_face(scene: Scene, left: TreeGeometry, right: TreeGeometry, headings: tuple[str, str]) -> None:
+def _face_to_face(
+    scene: Scene, left: TreeGeometry, right: TreeGeometry, headings: tuple[str, str], roomy: bool
+) -> None:
     """Move `right` into place, and add the links and the headings."""
     size = left.size
     edges = [max(tree.tip_end(node) for node in tree.layout.tips) + 0.5 * size for tree in (left, right)]
     titles = sum(scene.typeface.width(heading, size + 1, bold=True) for heading in headings)
-    width = max(sum(edges) + size * np.clip(left.layout.rows / 5, 5, 24), titles + 2 * size)
+    width = max(sum(edges) + size * np.clip(left.layout.rows / 5, 5 if roomy else 3, 24), titles + 2 * size)
     right.frame = replace(right.frame, origin=width)
     tips = [{int(tree.facts.tree.label[node]): node for node in tree.layout.tips} for tree in (left, right)]
     joined = [(node, tips[1][species]) for species, node in tips[0].items() if species in tips[1]]

@@ -9,7 +9,8 @@ from paraphylo.figures.scene.palette import ramp
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Grid, Key, Lines, Texts
 from paraphylo.figures.scene.typeface import Typeface
-from paraphylo.figures.species_tree.layout import drawing_order, ordered_children, styled_nodes
+from paraphylo.figures.species_tree.clades import styled_nodes
+from paraphylo.figures.species_tree.layout import drawing_order, ordered_children
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import Relation

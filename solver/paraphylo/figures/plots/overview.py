@@ -80,7 +80,7 @@ def support_scene(result: Result, style: TreeStyle, typeface: Typeface) -> Scene
     scene, sketch, slot = Scene(title, typeface), Sketch(), (WIDTH - 6) / max(len(nodes), 6)
     axes, used = Axes(sketch, 1.0, "Triple support (sᵥ)", whole=False), set()
     for at, node in enumerate(nodes):
-        kind = unknown if np.isnan(support[node]) else strong if facts.strong[node] else weak
+        kind = unknown if np.isnan(support[node]) else strong if facts.calls.get(node) == 2 else weak
         used.add(kind)
         if kind is unknown:
             sketch.marker((4 + slot * (at + 0.5), -5), "circle", 4, kind.colour, True, facts.keys[node])

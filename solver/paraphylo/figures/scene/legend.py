@@ -18,7 +18,8 @@ HOLLOW = 0.42
 class Entry:
     """`symbol` is a marker's shape, or a line's dash (``solid``, ``dashed``, ``dotted``).
 
-    A `hollow` line is drawn as its outline. Without a symbol the entry is a heading for those after it.
+    A `hollow` line is drawn as its outline. The symbol ``text`` is the `sample`. Without a symbol the
+    entry is a heading for those after it.
     """
 
     label: str
@@ -28,6 +29,7 @@ class Entry:
     italic: Italic = False
     key: Key = None
     weight: float = 1.2
+    sample: str = ""
 
 
 def species_entries(names: Sequence[str], species: Sequence[int]) -> list[Entry]:
@@ -40,7 +42,7 @@ def add_legend(
     """Set `entries` in rows of at most `width` (0 gives one a row), and return the y below them."""
     x, y = left, top + 0.75 * size
     for entry in entries:
-        sample = (2.0 if entry.symbol in DASHES else 0.9) * size
+        sample = (2.0 if entry.symbol in DASHES else 1.3 if entry.sample else 0.9) * size
         indent, bold = sample + 0.45 * size if entry.symbol else 0.0, not entry.symbol
         needed = indent + SLACK * scene.typeface.width(entry.label, size, bold, entry.italic)
         if x > left and x + needed > left + width:
@@ -50,6 +52,12 @@ def add_legend(
             scene.add(Lines([ends], entry.colour, entry.weight, entry.symbol))
             if entry.hollow:
                 scene.add(Lines([ends], "paper", HOLLOW * entry.weight))
+        elif entry.sample:
+            scene.add(
+                Texts(
+                    [(x + sample, y)], [entry.sample], size, entry.colour, "end", bold=entry.colour == "ink"
+                )
+            )
         elif entry.symbol:
             fill, stroke = ("paper", entry.colour) if entry.hollow else (entry.colour, "")
             scene.add(Markers([(x + sample / 2, y)], entry.symbol, 0.75 * size, fill, stroke))

@@ -17,6 +17,8 @@ LIGHT = {
     "accent": "#0072b2",
     "for": "#0072b2",
     "against": "#c85200",
+    "gain": "#00795a",
+    "region": "#ddd0f2",
     "highlight": "#ffc933",
     "conflict": "#fbc9a6",
 }
@@ -29,6 +31,8 @@ DARK = {
     "accent": "#56b4e9",
     "for": "#56b4e9",
     "against": "#ff9147",
+    "gain": "#3fcf9f",
+    "region": "#54457a",
     "highlight": "#b98a00",
     "conflict": "#8f4a1f",
     # Two of the clade colours are too dim on this paper.
@@ -49,6 +53,23 @@ CLADE_COLOURS = {
     "Ochre": "#b8860b",
     "Grey": "#808080",
 }
+
+
+TRAIT_COLOURS = (
+    "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288",
+    "#999933", "#882255", "#44aa99", "#8c8c8c", "#aa4499", "#8c510a", "#ddcc77",
+)  # fmt: skip
+LABEL_COLOURS = (
+    "#1f7fc0", "#d55e00", "#009e73", "#b04fa0", "#b8860b", "#882255", "#008b8b",
+    "#8c510a", "#6a5acd", "#6b7a00", "#d1426b", "#808080", "#117733", "#4b6a88",
+)  # fmt: skip
+"""Dark enough for text."""
+HEAT_RAMPS = (
+    ("#dfebf6", "#8fc1e0", "#2b7bba", "#08306b"),
+    ("#fee6ce", "#fdb271", "#e0600d", "#7f2704"),
+    ("#e0f2da", "#9bd496", "#2f974e", "#00441b"),
+    ("#e8e5f2", "#b8b6d9", "#7566ae", "#3f007d"),
+)
 
 
 def _regular(corners: int, radius: float, turn: float = 0.0) -> Floats:
@@ -99,9 +120,9 @@ def rgb_table(colours: Sequence[str], dark: bool = False) -> np.ndarray:
     return np.frombuffer(bytes.fromhex(digits), np.uint8).reshape(-1, 3)
 
 
-def ramp(steps: int) -> list[str]:
-    """`steps` colours of viridis, from low to high."""
-    known = rgb_table(_VIRIDIS)
+def ramp(steps: int, through: Sequence[str] = _VIRIDIS) -> list[str]:
+    """`steps` colours from low to high, by default of viridis."""
+    known = rgb_table(through)
     at = np.linspace(0, len(known) - 1, steps)
     mixed = np.column_stack([np.interp(at, np.arange(len(known)), channel) for channel in known.T])
     return ["#" + bytes(row).hex() for row in mixed.round().astype(np.uint8)]

@@ -2,53 +2,63 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.tree_style import LABELS, TreeStyle
-from paraphylo.model.arrays import Bools, Floats
-from paraphylo.model.branches import Branches, Verdict
+from paraphylo.model.arrays import Floats, Ints
+from paraphylo.model.branches import Branches, Call, Doubt, Verdict
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree
+from paraphylo.settings import MethodName
 from paraphylo.words import listing, probability, share
 
 NO_EVIDENCE = "n.e."
 ABOVE = {
+    "confidence": "confidence that the branch beats its rivals",
     "support": "triple support sᵥ (1 without conflict, 0.33 by chance)",
-    "confidence": "confidence",
     "bootstrap": "bootstrap %",
 }
-BELOW = {
-    "paralogs": "paralog families for (+) and against (−)",
-    "duplications": "duplications (dup)",
-    "confirmed": "duplications with both copies left in some species (kept)",
-    "losses": "losses (lost)",
-    "length": "length",
+BELOW = {"paralogs": "paralog families for : against", "length": "length"}
+EVENTS = {
+    "gains": ("+{:,}", "gain", "gene groups gained"),
+    "duplications": ("×{:,}", "for", "duplications"),
+    "confirmed": ("({:,})", "for", "duplications with both copies kept"),
+    "losses": ("−{:,}", "against", "losses"),
 }
-_UNITS = {"duplications": " dup", "confirmed": " kept", "losses": " lost"}
+"""How each count is written, its ink, and what it counts."""
 _OTHER_ROOTS = 3
 _NOTABLE_ROOT_SUPPORT = 0.05
+
+Line = tuple[str, str]
+"""A text and its colour."""
 
 
 @dataclass(frozen=True, eq=False)
 class BranchFacts:
     """Lists and arrays have one entry per node of `tree`, whose leaf labels are positions in `species`.
 
-    `values` holds the text of each of `LABELS` that is known. `other_roots` has the support of the runners-up
-    for the root, by the node below each.
+    `values` holds the text of each measure of support that is known, and `counts` the `EVENTS` and the
+    ``genes`` at each node. `strength` is what weak branches are collapsed by. `calls` has the branches that
+    were judged, the root among them. `other_roots` has the support of the runners-up for the root, by the
+    node below each, and `root_region` the nodes on whose branches the root may lie.
     """
 
     tree: Tree
     species: Sequence[str]
     keys: list[Key]
     values: dict[str, list[str]]
-    strong: Bools
-    tied: Bools
+    counts: dict[str, Ints] = field(default_factory=dict)
+    strength: Floats | None = None
+    calls: dict[int, Call] = field(default_factory=dict)
+    reasons: dict[int, str] = field(default_factory=dict)
     verdicts: dict[int, Verdict] = field(default_factory=dict)
     root_label: str = ""
+    root_given: bool = False
+    root_region: frozenset[int] = frozenset()
     other_roots: dict[int, float] = field(default_factory=dict)
     length: Floats | None = None
     length_unit: str = ""
@@ -58,38 +68,61 @@ class BranchFacts:
         known = self.length is not None and bool((self.length[:-1] > 0).any())
         return self.length if style.lengths and known else None
 
-    def shown(self, style: TreeStyle, kinds: dict[str, str]) -> list[str]:
-        return [kind for kind in kinds if kind in style.labels and kind in self.values]
+    def shown(self, style: TreeStyle, kinds: Iterable[str]) -> list[str]:
+        known = {*self.values, *self.counts, *["length"] * (self.length is not None)}
+        return [kind for kind in kinds if kind in style.labels and kind in known]
+
+    def text(self, kind: str, node: int) -> str:
+        if kind in self.counts:
+            count = int(self.counts[kind][node])
+            return "" if not count else EVENTS[kind][0].format(count) if kind in EVENTS else f"{count:,}"
+        if kind == "length":
+            length = np.nan if self.length is None or node == self.tree.root else self.length[node]
+            return "" if np.isnan(length) else f"{length:.2g}"
+        return self.values[kind][node] if kind in self.values else ""
 
     def above(self, style: TreeStyle) -> list[str]:
         """The text above each branch."""
-        columns = [self.values[kind] for kind in self.shown(style, ABOVE)]
+        kinds = self.shown(style, ABOVE)
         texts = [
-            "/".join(filter(None, (column[node] for column in columns))) for node in range(len(self.tree))
+            "/".join(filter(None, (self.text(k, node) for k in kinds))) for node in range(self.tree.root)
         ]
-        return [*texts[:-1], self.root_label if style.root else ""]
+        return [*texts, self.root_label if style.root else ""]
 
-    def below(self, style: TreeStyle) -> list[str]:
-        columns = [(self.values[kind], _UNITS.get(kind, "")) for kind in self.shown(style, BELOW)]
+    def below(self, style: TreeStyle) -> list[list[Line]]:
+        """The lines of text under each branch."""
+        inks = {
+            kind: EVENTS[kind][1] if kind in EVENTS else "muted"
+            for kind in self.shown(style, [*EVENTS, *BELOW])
+        }
         return [
-            ", ".join(column[node] + unit for column, unit in columns if column[node])
+            [(text, ink) for kind, ink in inks.items() if (text := self.text(kind, node))]
             for node in range(len(self.tree))
         ]
 
     def describe(self, node: int, names: Sequence[str]) -> str:
         """A tooltip with everything that is known of a branch."""
-        at_root = node == self.tree.root
-        lines = ["Root" if at_root else listing([names[s] for s in self.tree.leaves(node)])]
-        if at_root and self.root_label:
+        at_root, lines = node == self.tree.root, []
+        if at_root and self.root_given:
+            lines.append("Given by you, not inferred")
+        elif node in self.calls:
+            reason = self.reasons.get(node)
+            lines.append(self.calls[node].words.capitalize() + (f": {reason}" if reason else ""))
+        if at_root and self.root_label and not self.root_given:
             lines.append(f"Support: {self.root_label.removeprefix('root ')}")
-        lines += [f"{LABELS[kind]}: {column[node]}" for kind, column in self.values.items() if column[node]]
+        for kind, title in LABELS.items():
+            if text := self.text(kind, node):
+                lines.append(
+                    f"{title}: {self.counts[kind][node]:,}" if kind in self.counts else f"{title}: {text}"
+                )
         if node in self.other_roots:
             lines.append(f"Support for a root here: {probability(self.other_roots[node])}")
+        elif node in self.root_region:
+            lines.append("The root may lie on this branch")
         if len(self.tree.children[node]) > 2:
             lines.append(f"Unresolved: {len(self.tree.children[node])} branches leave this node")
-        if self.tied[node]:
-            lines.append("An equally good tree lacks this branch")
-        return "\n".join([lines[0], *(line.replace(NO_EVIDENCE, "no evidence") for line in lines[1:])])
+        title = "Root" if at_root else listing([names[s] for s in self.tree.leaves(node)])
+        return "\n".join([title, *(line.replace(NO_EVIDENCE, "no evidence") for line in lines)])
 
 
 def result_facts(result: Result) -> BranchFacts:
@@ -102,36 +135,36 @@ def result_facts(result: Result) -> BranchFacts:
         values["bootstrap"] = _on_clades(
             tree, [_percent(value) for value in result.bootstrap.frequency.tolist()]
         )
-    if result.history is not None:
-        for kind, counts in (
-            ("duplications", result.history.duplications),
-            ("confirmed", result.history.confirmed),
-            ("losses", result.history.losses),
-        ):
-            values[kind] = [f"{count:,}" if count else "" for count in counts.tolist()]
+    counts = {kind: getattr(result.history, kind, None) for kind in (*EVENTS, "genes")}
     # Unless gene trees were used too, the paralogs are all of the evidence, and their verdict adds little.
     verdicts = {
         node: v
         for node, v in facts.verdicts.items()
-        if result.method == "combined" or v == Verdict.CONTRADICT
+        if result.method == MethodName.COMBINED or v == Verdict.CONTRADICT
     }
-    ordered = {kind: values[kind] for kind in LABELS if kind in values}
-    return replace(facts, values=ordered, tied=fit.tied, verdicts=verdicts)
+    # Older projects made their calls without regard to ties.
+    tied = [node for node in tree.clades() if fit.tied[node]]
+    return replace(
+        facts,
+        values=values,
+        counts={kind: column for kind, column in counts.items() if column is not None},
+        verdicts=verdicts,
+        calls=facts.calls | dict.fromkeys(tied, Call.UNRESOLVED),
+        reasons=facts.reasons | dict.fromkeys(tied, Doubt.TIED.words),
+    )
 
 
 def consensus_facts(result: Result) -> BranchFacts:
     """The bootstrap consensus. A clade of the fitted tree keeps its key; another is ("consensus", node)."""
     assert result.fit is not None and result.bootstrap is not None
-    tree, nothing = result.bootstrap.consensus, np.zeros(len(result.bootstrap.consensus), bool)
+    tree, frequency = result.bootstrap.consensus, result.bootstrap.consensus_frequency
     fitted = nodes_by_clade(result.fit.tree)
     keys: list[Key] = [
         ("branch", fitted[clade]) if clade in fitted else ("consensus", node)
         for clade, node in nodes_by_clade(tree).items()
     ]
-    frequencies = [_percent(value) for value in result.bootstrap.consensus_frequency.tolist()]
-    return BranchFacts(
-        tree, result.genes.species, keys, {"bootstrap": _on_clades(tree, frequencies)}, nothing, nothing
-    )
+    values = {"bootstrap": _on_clades(tree, [_percent(value) for value in frequency.tolist()])}
+    return BranchFacts(tree, result.genes.species, keys, values, strength=frequency)
 
 
 def scored_facts(
@@ -139,34 +172,42 @@ def scored_facts(
 ) -> BranchFacts:
     """Any tree whose branches have been judged. Keys are (`name`, node)."""
     values = {"support": _on_clades(tree, [share(value, NO_EVIDENCE) for value in clade_support.tolist()])}
-    nothing = np.zeros(len(tree), bool)
-    facts = BranchFacts(tree, species, [(name, node) for node in range(len(tree))], values, nothing, nothing)
+    facts = BranchFacts(tree, species, [(name, node) for node in range(len(tree))], values)
     if branches is None:
         return facts
     votes = zip(branches.paralogs_for.tolist(), branches.paralogs_against.tolist(), strict=True)
     values["confidence"] = _on_clades(
         tree, [probability(value, NO_EVIDENCE) for value in branches.confidence.tolist()]
     )
-    values["paralogs"] = _on_clades(tree, [f"+{favour:,} −{oppose:,}" for favour, oppose in votes])
-    if branches.length is not None:
-        values["length"] = [*("" if np.isnan(x) else f"{x:.2g}" for x in branches.length[:-1].tolist()), ""]
-    strong = branches.well_supported & (tree.label < 0)
-    strong[tree.root] = branches.root_well_supported
+    values["paralogs"] = _on_clades(tree, [f"{favour:,} : {oppose:,}" for favour, oppose in votes])
+    judged, reasons = branches.calls, branches.reasons
+    calls = {node: Call(judged[node]) for node in tree.clades()}
     verdicts = {node: Verdict(branches.verdict[node]) for node in tree.clades()}
-    placed = len(tree.children[tree.root]) == 2
+    placed, given = len(tree.children[tree.root]) == 2, branches.root_given
     if placed:
         verdicts[tree.root] = Verdict(branches.root_verdict)
+    if placed and not given:
+        calls[tree.root] = Call(branches.root_call)
     runners_up = [
         (node, root.support)
         for root, node in zip(branches.roots, root_nodes(tree, branches), strict=True)
-        if node != tree.root and root.support >= _NOTABLE_ROOT_SUPPORT
+        if node != tree.root and root.support >= _NOTABLE_ROOT_SUPPORT and not given
     ]
     runners_up.sort(key=lambda found: -found[1])
+    region = set(branches.root_region) - {tree.root}
+    # The two branches of a root are one branch of the unrooted tree.
+    if placed and region:
+        region |= set(tree.children[tree.root])
+    support = "given" if given else probability(branches.root_support, NO_EVIDENCE)
     return replace(
         facts,
-        strong=strong,
-        verdicts=verdicts,
-        root_label=f"root {probability(branches.root_support, NO_EVIDENCE)}" if placed else "",
+        strength=branches.confidence,
+        calls=calls,
+        reasons={node: branches.root_reason if node == tree.root else reasons[node] for node in calls},
+        verdicts={node: verdict for node, verdict in verdicts.items() if verdict != Verdict.SILENT},
+        root_label=f"root {support}" if placed else "",
+        root_given=given,
+        root_region=frozenset(region),
         other_roots=dict(runners_up[:_OTHER_ROOTS]),
         length=branches.length,
         length_unit=branches.length_unit,

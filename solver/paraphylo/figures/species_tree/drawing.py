@@ -2,103 +2,167 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
-from paraphylo.figures.scene.legend import Entry
+import numpy as np
+
+from paraphylo.figures.scene.legend import HOLLOW, Entry
+from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
-from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.scene.sketch import Point, Sketch
+from paraphylo.figures.scene.typeface import SLACK
 from paraphylo.figures.species_tree.branch_labels import OTHER_ROOT, BranchLabels
 from paraphylo.figures.species_tree.clade_marks import mark_clades
-from paraphylo.figures.species_tree.geometry import TreeGeometry
-from paraphylo.model.branches import WELL_SUPPORTED, Verdict
+from paraphylo.figures.species_tree.geometry import StyledTree, TreeGeometry
+from paraphylo.model.branches import Call, Verdict
 
-THIN, THICK = 0.9, 2.3
-STRONG = Entry(f"well supported (confidence ≥ {WELL_SUPPORTED})", "solid", weight=THICK)
-WEAK = Entry("not well supported", "solid", weight=THIN)
-TIED = Entry("absent from an equally good tree", "dashed", weight=THIN)
-UNRESOLVED = Entry("unresolved", "dotted")
+THIN, THICK = 0.9, 2.4
+CALLS = {
+    Call.WELL_SUPPORTED: Entry(Call.WELL_SUPPORTED.words, "solid", weight=THICK),
+    Call.CONTESTED: Entry(Call.CONTESTED.words, "solid", "against", hollow=True, weight=THICK + 0.2),
+    Call.UNRESOLVED: Entry(Call.UNRESOLVED.words, "dashed", weight=THIN),
+}
+"""They differ in form, so that they can be told apart in grey and in any colour of a clade."""
+PLAIN = Entry("", "solid", weight=THIN)
+OPEN_FORK = Entry("order unresolved", "dotted")
+ROOT_REGION = Entry("the root may lie here", "solid", "region", weight=6.5)
 VERDICTS = {
     Verdict.SUPPORT: Entry("paralogs agree", "circle", "for"),
     Verdict.CONTRADICT: Entry("paralogs disagree", "cross", "against"),
-    Verdict.SILENT: Entry("paralogs silent or split", "circle", "muted", hollow=True),
 }
-_LEGEND = (STRONG, WEAK, TIED, UNRESOLVED, *VERDICTS.values(), OTHER_ROOT)
-_MARK_SIZES = {Verdict.SUPPORT: 0.62, Verdict.CONTRADICT: 0.7, Verdict.SILENT: 0.52}
+_LEGEND = (*CALLS.values(), OPEN_FORK, *VERDICTS.values(), ROOT_REGION, OTHER_ROOT)
 
 
-class TreeDrawing:
-    """The shapes of `tree` in `sketch`. `crowded` says whether a number found no room beside its branch."""
+class Pen:
+    """What all layouts draw alike, into `sketch`. `under` lies beneath it.
+
+    `used` has the entries for the key, and `left_off` counts the numbers that there was no room for.
+    """
+
+    def __init__(self, tree: StyledTree):
+        self.tree, self.sketch, self.under, self._over = tree, Sketch(), Sketch(), Sketch()
+        self.used: set[Entry] = set()
+        self.crowded = self.left_off = 0
+
+    def finish(self, scene: Scene) -> None:
+        for sketch in (self.under, self.sketch, self._over):
+            sketch.finish(scene)
+
+    def branch(self, node: int, ends: Callable[[float], Sequence[Point]]) -> None:
+        """`ends` gives the ends of the branch, each moved inward by so much."""
+        tree, key, scale = self.tree, self.tree.facts.keys[node], self.tree.style.line_width
+        kind = CALLS[tree.facts.calls[node]] if node in tree.facts.calls else PLAIN
+        self.used.add(kind)
+        # The round ends of a thick line must not stick out of the thin ones that it joins.
+        line = ends((kind.weight - THIN) / 2 * scale)
+        colour = kind.colour if kind.hollow else tree.colours[node]
+        self.sketch.line(line, colour, kind.weight * scale, kind.symbol, key)
+        if kind.hollow:
+            self._over.line(line, "paper", HOLLOW * kind.weight * scale)
+
+    def verdict(self, node: int, at: Point) -> None:
+        tree = self.tree
+        if tree.style.verdicts and (mark := VERDICTS.get(tree.facts.verdicts.get(node, Verdict.SILENT))):
+            size = tree.size * (0.56 if mark.symbol == "circle" else 0.66)
+            self.used.add(mark)
+            self.sketch.marker(at, "circle", size + 1.2, "paper")
+            self._over.marker(at, mark.symbol, size, mark.colour, key=tree.facts.keys[node])
+
+    def root_band(self, line: Sequence[Point]) -> None:
+        self.used.add(ROOT_REGION)
+        self.under.line(line, ROOT_REGION.colour, ROOT_REGION.weight * self.tree.style.line_width)
+
+    def wedge(self, node: int, corners: Sequence[Point]) -> None:
+        colour, key = self.tree.colours[node], self.tree.facts.keys[node]
+        self.sketch.area(corners, colour, opacity=0.2, key=key)
+        self.sketch.line([*corners, corners[0]], colour, THIN * self.tree.style.line_width, key=key)
+
+    def name(self, node: int, at: Point, anchor: str, angle: float) -> None:
+        tree, colour = self.tree, self.tree.traits.label_colour(node) or self.tree.colours[node]
+        text, key = tree.tip_labels[node], tree.facts.keys[node]
+        self.sketch.text(at, text, tree.size, colour, anchor, angle=angle, italic=tree.slant(node), key=key)
+
+    def steps(self) -> dict[Key, tuple[Key, Key, Key, Key]]:
+        """Where the arrow keys lead, if not just to what is nearest."""
+        return {}
+
+
+class TreeDrawing(Pen):
+    """A rectangular or circular tree. `crowded` is the higher, the more numbers found no room."""
+
+    tree: TreeGeometry
 
     def __init__(self, tree: TreeGeometry):
-        self.tree, self.sketch = tree, Sketch()
-        self._used = {OTHER_ROOT} if tree.other_roots else set()
-        self._colours = ["ink"] * len(tree.parent)
+        super().__init__(tree)
+        if tree.other_roots:
+            self.used.add(OTHER_ROOT)
         for node in tree.layout.nodes:
-            own, above = tree.clades[node].colour if node in tree.clades else "", tree.parent[node]
-            self._colours[node] = own or (self._colours[above] if above >= 0 else "ink")
-            self._branch(node)
+            self.branch(node, partial(tree.branch, node))
+            self.verdict(node, tree.frame.point(tree.depth[node], tree.across[node]))
+            if tree.style.root and node in tree.facts.root_region:
+                self._root_band(node)
             if tree.layout.children[node]:
                 self._fork(node)
             else:
                 self._tip(node)
         labels = BranchLabels(tree, self.sketch)
-        mark_clades(tree, self.sketch, self._colours, labels.ends)
         self.crowded = labels.crowded
+        self._margin(labels.ends)
 
-    def _branch(self, node: int) -> None:
-        tree, facts, key = self.tree, self.tree.facts, self.tree.facts.keys[node]
-        kind = TIED if facts.tied[node] else STRONG if facts.strong[node] else WEAK
-        if kind is not WEAK or ("confidence" in facts.values and facts.values["confidence"][node]):
-            self._used.add(kind)
-        # The round ends of a thick line must not stick out of the thin ones that it joins.
-        line = tree.branch(node, (kind.weight - THIN) / 2 * tree.style.line_width)
-        self.sketch.line(line, self._colours[node], kind.weight * tree.style.line_width, kind.symbol, key)
-        if tree.style.verdicts and (verdict := facts.verdicts.get(node)) is not None:
-            mark, size = VERDICTS[verdict], tree.size * _MARK_SIZES[verdict]
-            self._used.add(mark)
-            at = tree.frame.point(tree.depth[node], tree.across[node])
-            if not mark.hollow:
-                self.sketch.marker(at, "circle", size + 1.4, "paper")
-            self.sketch.marker(at, mark.symbol, size, mark.colour, mark.hollow, key)
+    def _root_band(self, node: int) -> None:
+        tree, parent = self.tree, self.tree.parent[node]
+        self.root_band(tree.branch(node))
+        if parent >= 0:
+            self.root_band(tree.frame.crossing(tree.depth[parent], tree.across[parent], tree.across[node]))
 
     def _fork(self, node: int) -> None:
         tree, below = self.tree, self.tree.layout.children[node]
         line = tree.frame.crossing(tree.depth[node], tree.across[below[0]], tree.across[below[-1]])
-        kind, key = WEAK, None
-        if len(below) > 2:
-            kind, key = UNRESOLVED, tree.facts.keys[node]
-            self._used.add(kind)
-        self.sketch.line(line, self._colours[node], kind.weight * tree.style.line_width, kind.symbol, key)
+        kind, key = (OPEN_FORK, tree.facts.keys[node]) if len(below) > 2 else (PLAIN, None)
+        self.used.add(kind)
+        self.sketch.line(line, tree.colours[node], kind.weight * tree.style.line_width, kind.symbol, key)
 
     def _tip(self, node: int) -> None:
-        tree, frame, colour = self.tree, self.tree.frame, self._colours[node]
-        key, across, reach, start = (
-            tree.facts.keys[node],
-            tree.across[node],
-            tree.reach[node],
-            tree.tip_start(node),
-        )
+        tree, frame = self.tree, self.tree.frame
+        across, reach, start = tree.across[node], tree.reach[node], tree.tip_start(node)
         if tree.facts.tree.children[node]:
             half = min(0.65 * tree.pitch, 1.5 * tree.size)
-            wedge = [tree.branch(node)[1], *(frame.point(reach, across + side) for side in (-half, half))]
-            self.sketch.area(wedge, colour, opacity=0.2, key=key)
-            self.sketch.line([*wedge, wedge[0]], colour, THIN * tree.style.line_width, key=key)
-        if start - reach > 1.2 * tree.size:
-            leader = [frame.point(depth, across) for depth in (reach + 3, start - 3)]
-            self.sketch.line(leader, "faint", 0.5, "dashed")
-        self.sketch.text(
-            frame.point(start, across),
-            tree.tip_labels[node],
-            tree.size,
-            colour,
-            frame.anchor("start", across),
-            angle=frame.turn(across),
-            italic=tree.is_italic(node),
-            key=key,
-        )
+            self.wedge(node, [tree.branch(node)[1], *(frame.point(reach, across + s) for s in (-half, half))])
+        self._leader(reach, start, across)
+        self.name(node, frame.point(start, across), frame.anchor("start", across), frame.turn(across))
+
+    def _leader(self, start: float, end: float, across: float) -> None:
+        if end - start > 1.5 * self.tree.size:
+            line = [self.tree.frame.point(depth, across) for depth in (start + 3, end - 3)]
+            self.sketch.line(line, "faint", 0.5, "dashed")
+
+    def _margin(self, ends: dict[int, float]) -> None:
+        """Traits, then the marks of clades, clear of the names even if a wider font stands in for theirs."""
+        tree, layout = self.tree, self.tree.layout
+        edges = np.zeros(layout.rows)
+        for node, end in ends.items():
+            rows = slice(int(layout.first_row[node]), int(layout.last_row[node]) + 1)
+            edges[rows] = end + (SLACK - 1) * tree.tip_width(node)
+        start = float(edges.max()) + 0.1 * tree.size
+        if tree.traits.width:
+            ragged = tree.facts.lengths(tree.style) is not None and not tree.style.align
+            for node, end in ends.items():
+                half = tree.pitch * (layout.last_row[node] - layout.first_row[node] + 1) / 2
+                half -= 0.4 * tree.frame.stretch(start)
+                tree.traits.draw(
+                    self.sketch, tree.frame, node, start, tree.across[node], half, tree.facts.keys[node]
+                )
+                if ragged:
+                    self._leader(end + (SLACK - 1) * tree.tip_width(node), start, tree.across[node])
+            if tree.style.layout == "rectangular":
+                tree.traits.draw_titles(self.sketch, start, -tree.pitch / 2 - 0.3 * tree.size)
+            edges[:] = start + tree.traits.width - 0.2 * tree.size
+        mark_clades(tree, self.under, edges, start - 1 if tree.traits.width else None)
 
     def steps(self) -> dict[Key, tuple[Key, Key, Key, Key]]:
-        """For the arrow keys: toward the root, toward the tips, and up or down through every branch."""
+        """Toward the root, toward the tips, and up or down through every branch."""
         tree, keys = self.tree, self.tree.facts.keys
         order, steps = sorted(tree.layout.nodes, key=tree.across.__getitem__), {}
         for at, node in enumerate(order):
@@ -110,8 +174,8 @@ class TreeDrawing:
         return steps
 
 
-def legend_entries(*drawings: TreeDrawing) -> list[Entry]:
+def legend_entries(*drawings: Pen) -> list[Entry]:
     """The symbols that these drawings use."""
     scale = drawings[0].tree.style.line_width
-    used = [entry for entry in _LEGEND if any(entry in drawing._used for drawing in drawings)]
+    used = [entry for entry in _LEGEND if any(entry in drawing.used for drawing in drawings)]
     return [replace(entry, weight=entry.weight * scale) for entry in used]

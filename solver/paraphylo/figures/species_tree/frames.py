@@ -1,4 +1,4 @@
-"""The two ways to put a tree on the page. Both take a depth from the root and a distance across the tips."""
+"""The ways to put a tree on the page. All take a depth from the root and a distance across the tips."""
 
 from __future__ import annotations
 
@@ -73,3 +73,21 @@ class CircularFrame(Frame):
 
     def upside_down(self, across: float) -> bool:
         return math.cos(self._angle(across)) < -1e-9
+
+
+@dataclass(frozen=True)
+class RayFrame(Frame):
+    """Depth runs from `start` along `ray`, both complex: what lies beyond one tip of an unrooted tree."""
+
+    start: complex = 0j
+    ray: complex = 1 + 0j
+
+    def point(self, depth: float, across: float) -> Point:
+        point = self.start + self.ray * complex(depth, across)
+        return point.real, point.imag
+
+    def turn(self, across: float) -> float:
+        return (math.degrees(math.atan2(self.ray.imag, self.ray.real)) + 180 * self.upside_down(across)) % 360
+
+    def upside_down(self, across: float) -> bool:
+        return self.ray.real < -1e-9

@@ -1,19 +1,15 @@
-"""Where the nodes of a species tree go. toytree lays the tree out; it is imported on first use (2-3 s)."""
+"""Where the nodes of a rooted species tree go, in rows and depths."""
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from paraphylo.figures.tree_style import CladeStyle, TreeStyle
+from paraphylo.figures.tree_style import CladeStyle
 from paraphylo.model.arrays import Floats
 from paraphylo.model.tree import Tree
-
-_toytree_lock = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,17 +46,6 @@ def clade_sizes(tree: Tree) -> list[int]:
     return (before[1:] - before[tree.first]).tolist()
 
 
-def styled_nodes(tree: Tree, species: Sequence[str], style: TreeStyle) -> dict[int, CladeStyle]:
-    """The nodes that the style's clades stand for in this tree."""
-    wanted = {clade.species: clade for clade in style.clades}
-    sizes = {len(members) for members in wanted}
-    found = {}
-    for node, size in enumerate(clade_sizes(tree)):
-        if size in sizes and (clade := wanted.get(tuple(sorted(species[s] for s in tree.leaves(node))))):
-            found[node] = clade
-    return found
-
-
 def ordered_children(tree: Tree, ladderise: str, clades: Mapping[int, CladeStyle]) -> list[list[int]]:
     sizes, sign = clade_sizes(tree), {"down": 1, "up": -1, "off": 0}[ladderise]
     ordered = [sorted(below, key=lambda child: sign * sizes[child]) for below in tree.children]
@@ -70,9 +55,9 @@ def ordered_children(tree: Tree, ladderise: str, clades: Mapping[int, CladeStyle
     return ordered
 
 
-def drawing_order(children: Sequence[Sequence[int]]) -> list[int]:
+def drawing_order(children: Sequence[Sequence[int]], root: int | None = None) -> list[int]:
     """The nodes that `children` reaches from the root: parents first, and tips from the top."""
-    nodes, stack = [], [len(children) - 1]
+    nodes, stack = [], [len(children) - 1 if root is None else root]
     while stack:
         nodes.append(stack.pop())
         stack.extend(reversed(children[nodes[-1]]))
@@ -89,40 +74,25 @@ def lay_out(
     shown = [[] if node in collapsed else list(below) for node, below in enumerate(children)]
     nodes = drawing_order(shown)
     length = np.ones(len(tree)) if lengths is None else np.maximum(np.nan_to_num(lengths), 0).astype(float)
-    # toytree's import is not safe from two threads at once, and it promises nothing for drawing.
-    with _toytree_lock:
-        points, corners = _toytree_points(tree, nodes, shown, length, lengths is not None)
-    start, end = points[-1, 0], np.nanmax(corners[:, :, 0])
-    first_row, last_row = corners[:, 0, 1].copy(), corners[:, 1, 1].copy()
-    for node in reversed(nodes):
-        if shown[node]:
-            first_row[node], last_row[node] = first_row[shown[node][0]], last_row[shown[node][-1]]
-    height = float(end - start) or 1.0
-    depth, reach = (points[:, 0] - start) / height, (corners[:, 0, 0] - start) / height
-    return Layout(nodes, shown, depth, reach, points[:, 1], first_row, last_row, height)
-
-
-def _toytree_points(
-    tree: Tree, nodes: list[int], shown: list[list[int]], length: Floats, to_scale: bool
-) -> tuple[Floats, Floats]:
-    """From toytree's drawing, each node's place, and the two far corners if it is collapsed."""
-    import toytree
-
-    farthest = np.zeros(len(tree))
+    depth, row, first_row, last_row = np.full((4, len(tree)), np.nan)
+    rows = 0
+    for node in nodes:
+        depth[node] = 0 if node == tree.root else depth[tree.parent[node]] + length[node]
+        if not shown[node]:
+            first_row[node], rows = rows, rows + (2 if tree.children[node] else 1)
+            last_row[node] = rows - 1
+    farthest, levels = np.zeros(len(tree)), np.zeros(len(tree))
     for node, above in enumerate(tree.parent[:-1].tolist()):
         farthest[above] = max(farthest[above], farthest[node] + length[node])
-    # toytree's parser and renderer trip over users' names, so nodes are made directly and numbered. They
-    # need distinct names, as toytree hashes them by name.
-    made = {node: toytree.Node(str(node), length[node]) for node in nodes}
-    ends: dict[int, list[Any]] = {}
-    for node in nodes:
-        if tree.children[node] and not shown[node]:
-            ends[node] = [toytree.Node(f"{node}{end}", farthest[node]) for end in "ab"]
-        for child in ends.get(node) or [made[child] for child in shown[node]]:
-            made[node]._add_child(child)
-    mark = toytree.ToyTree(made[tree.root]).draw(layout="r", use_edge_lengths=to_scale, tip_labels=False)[2]
-    points, corners = np.full((len(tree), 2), np.nan), np.full((len(tree), 2, 2), np.nan)
-    for node in nodes:
-        points[node] = mark.ntable[made[node].idx]
-        corners[node] = [mark.ntable[end.idx] for end in ends.get(node) or [made[node]] * 2]
-    return points, corners
+    for node in reversed(nodes):
+        if below := shown[node]:
+            first_row[node], last_row[node] = first_row[below[0]], last_row[below[-1]]
+            row[node], levels[node] = row[below].mean(), levels[below].max() + 1
+        else:
+            row[node], levels[node] = (first_row[node] + last_row[node]) / 2, bool(tree.children[node])
+    wedges = np.array([bool(below and not own) for below, own in zip(tree.children, shown, strict=True)])
+    if lengths is None:
+        depth, farthest = np.where(np.isnan(depth), np.nan, levels[-1] - levels), levels
+    reach = depth + wedges * farthest
+    height = float(np.nanmax(reach)) or 1.0
+    return Layout(nodes, shown, depth / height, reach / height, row, first_row, last_row, height)
