@@ -75,7 +75,7 @@ def read_traits(
     if not sheets or not (best := max(sheets, key=lambda sheet: sheet.merit)).merit[0]:
         raise InputError(
             "No row has a species of this result and a value beside it.",
-            f"Give one column of species ({listing(species)}) and one for each trait, with titles above them.",
+            f"Give one column of species ({listing(species)}) and one for each trait, with titles.",
             Path(path).name,
         )
     traits, notes = _traits(best)
@@ -91,7 +91,7 @@ def _sheet(file: InputFile, text: str, delimiter: str, find: Callable[[str], str
     if delimiter == " ":
         rows = [Row(line, split(content, delimiter)) for line, content in enumerate(text.split("\n"), 1)]
     else:
-        # Unlike the readers of large tables, this one takes line breaks inside cells, as titles have.
+        # Unlike the readers of large tables, csv takes line breaks inside cells, as titles have.
         reader, line = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True), 1
         try:
             for cells in reader:

@@ -90,14 +90,16 @@ class BranchFacts:
         return [*texts, self.root_label if style.root else ""]
 
     def below(self, style: TreeStyle) -> list[list[Line]]:
-        """The lines of text under each branch."""
-        inks = {
-            kind: EVENTS[kind][1] if kind in EVENTS else "muted"
-            for kind in self.shown(style, [*EVENTS, *BELOW])
-        }
+        """The lines of text under each branch. The counts of a species stand beside its name instead."""
+        grey = dict.fromkeys(self.shown(style, BELOW), "muted")
+        both = {kind: EVENTS[kind][1] for kind in self.shown(style, EVENTS)} | grey
         return [
-            [(text, ink) for kind, ink in inks.items() if (text := self.text(kind, node))]
-            for node in range(len(self.tree))
+            [
+                (text, ink)
+                for kind, ink in (both if below else grey).items()
+                if (text := self.text(kind, node))
+            ]
+            for node, below in enumerate(self.tree.children)
         ]
 
     def describe(self, node: int, names: Sequence[str]) -> str:

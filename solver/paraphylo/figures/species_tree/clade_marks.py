@@ -40,11 +40,9 @@ def _sides(tree: TreeGeometry, first: int, last: int) -> tuple[float, float]:
     margin = (
         0.46 * tree.pitch if tree.style.layout == "rectangular" else min(0.46 * tree.pitch, 1.2 * tree.size)
     )
-    # Counts hang below the branches.
-    lower = 0.5 * tree.small * (max(map(len, tree.below)) - 0.7) if any(tree.below) else 0.0
-    lower *= tree.style.layout == "rectangular"
-    rows = tree.layout.first_row[first], tree.layout.last_row[last]
-    return tree.pitch * rows[0] - margin + lower, tree.pitch * rows[1] + margin + lower
+    return tree.pitch * tree.layout.first_row[first] - margin, tree.pitch * tree.layout.last_row[
+        last
+    ] + margin
 
 
 def _shade(tree: TreeGeometry, sketch: Sketch, run: list[int], depth: float, colour: str) -> None:

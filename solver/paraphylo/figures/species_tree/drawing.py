@@ -13,6 +13,7 @@ from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.scene.sketch import Point, Sketch
 from paraphylo.figures.scene.typeface import SLACK
+from paraphylo.figures.species_tree.branch_facts import EVENTS
 from paraphylo.figures.species_tree.branch_labels import OTHER_ROOT, BranchLabels
 from paraphylo.figures.species_tree.clade_marks import mark_clades
 from paraphylo.figures.species_tree.geometry import StyledTree, TreeGeometry
@@ -139,27 +140,61 @@ class TreeDrawing(Pen):
             self.sketch.line(line, "faint", 0.5, "dashed")
 
     def _margin(self, ends: dict[int, float]) -> None:
-        """Traits, then the marks of clades, clear of the names even if a wider font stands in for theirs."""
+        """Counts, traits and the marks of clades, clear of the names even in a wider font."""
         tree, layout = self.tree, self.tree.layout
         edges = np.zeros(layout.rows)
         for node, end in ends.items():
             rows = slice(int(layout.first_row[node]), int(layout.last_row[node]) + 1)
             edges[rows] = end + (SLACK - 1) * tree.tip_width(node)
         start = float(edges.max()) + 0.1 * tree.size
-        if tree.traits.width:
-            ragged = tree.facts.lengths(tree.style) is not None and not tree.style.align
+        counts = tree.facts.shown(tree.style, [*EVENTS, "genes"])
+        if (
+            (counts or tree.traits.width)
+            and tree.facts.lengths(tree.style) is not None
+            and not tree.style.align
+        ):
             for node, end in ends.items():
+                self._leader(end + (SLACK - 1) * tree.tip_width(node), start, tree.across[node])
+        for kind in counts:
+            edges[:] = start = self._count_column(kind, start)
+        if tree.traits.width:
+            start += 0.4 * tree.size * bool(counts)
+            for node in ends:
                 half = tree.pitch * (layout.last_row[node] - layout.first_row[node] + 1) / 2
                 half -= 0.4 * tree.frame.stretch(start)
                 tree.traits.draw(
                     self.sketch, tree.frame, node, start, tree.across[node], half, tree.facts.keys[node]
                 )
-                if ragged:
-                    self._leader(end + (SLACK - 1) * tree.tip_width(node), start, tree.across[node])
             if tree.style.layout == "rectangular":
                 tree.traits.draw_titles(self.sketch, start, -tree.pitch / 2 - 0.3 * tree.size)
             edges[:] = start + tree.traits.width - 0.2 * tree.size
         mark_clades(tree, self.under, edges, start - 1 if tree.traits.width else None)
+
+    def _count_column(self, kind: str, start: float) -> float:
+        """One count of each species, flush at the depth that is returned."""
+        tree, bold = self.tree, kind not in EVENTS
+        texts = {
+            node: tree.facts.text(kind, node)
+            for node in tree.layout.tips
+            if not tree.facts.tree.children[node]
+        }
+        end = (
+            start
+            + SLACK * max((tree.width(text, bold) for text in texts.values()), default=0)
+            + 0.2 * tree.size
+        )
+        for node, text in texts.items():
+            across, ink = tree.across[node], "ink" if bold else EVENTS[kind][1]
+            at, anchor, key = (
+                tree.frame.point(end, across),
+                tree.frame.anchor("end", across),
+                tree.facts.keys[node],
+            )
+            if text:
+                self.sketch.text(
+                    at, text, tree.small, ink, anchor, angle=tree.frame.turn(across), bold=bold, key=key
+                )
+        return end
 
     def steps(self) -> dict[Key, tuple[Key, Key, Key, Key]]:
         """Toward the root, toward the tips, and up or down through every branch."""

@@ -52,7 +52,15 @@ def species_tree_scene(
     families = counted(int(result.table.informative.sum()), "gene family", "gene families")
     kind = "Species tree, drawn unrooted," if style.layout == "unrooted" else "Rooted species tree"
     remark = f"{kind} from {families} ({result.method} method)."
-    return tree_scene(result_facts(result), style, "Species tree", typeface, remark)
+    facts = result_facts(result)
+    # An older project has no gains and numbers of genes, and all counts must come from one reckoning.
+    if facts.counts and {"gains", "genes"}.intersection(style.labels) - set(facts.counts):
+        from paraphylo.genes.events import branch_counts
+
+        counts = branch_counts(result)
+        counted_anew = {kind: getattr(counts, kind) for kind in ("gains", "duplications", "losses", "genes")}
+        facts = replace(facts, counts=facts.counts | counted_anew)
+    return tree_scene(facts, style, "Species tree", typeface, remark)
 
 
 def tree_scene(

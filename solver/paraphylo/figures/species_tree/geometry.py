@@ -90,8 +90,10 @@ class TreeGeometry(StyledTree):
     ):
         super().__init__(facts, style, typeface, order)
         self.other_roots = facts.other_roots if style.root else {}
-        counted = bool(facts.shown(style, ["genes"]))
-        self.genes = [facts.text("genes", node) * counted for node in range(len(facts.tree))]
+        self.genes = [
+            facts.text("genes", node) if below and "genes" in style.labels else ""
+            for node, below in enumerate(facts.tree.children)
+        ]
         self.frame = Frame(direction)
         self._measure(room, span)
         self.depth: list[float] = (self.stub + self.span * self.layout.depth).tolist()
@@ -110,9 +112,14 @@ class TreeGeometry(StyledTree):
             needed = [(width + 1.3 * size) / shares[node] for node, width in widths.items()]
             natural = float(max(1.6 * size * layout.height, 16 * size, *needed))
             self.least_span = max(0.8 * size * layout.height, 6 * size)
-        lines = max(len(self.below[node]) for node in layout.nodes)
-        for_numbers = (lines + 1) * LEADING * self.small + 3.4 * style.line_width if lines else 0.0
-        self.pitch = style.spacing * max(1.6 * size, for_numbers)
+        # A fork has at least a row and a half of room, and a tip one.
+        for_numbers = (
+            ((len(self.below[node]) + 1) * LEADING * self.small + 3.4 * style.line_width)
+            / (1.75 if self.facts.tree.children[node] else 1)
+            for node in layout.nodes
+            if self.below[node]
+        )
+        self.pitch = style.spacing * max([1.6 * size, *for_numbers])
         if style.layout != "circular":
             self.span = max(span, self.least_span) if span is not None else natural * style.width
             return
@@ -129,8 +136,12 @@ class TreeGeometry(StyledTree):
     def _widest_text(self, node: int) -> float:
         root_mark = 2.3 * self.small if node in self.other_roots else 0.0
         below = max((self.width(text) for text, _ in self.below[node]), default=0.0)
-        genes = self.width(self.genes[self.parent[node]], True) if self.parent[node] >= 0 else 0.0
-        return max(self.width(self.above[node]), below + root_mark, self.width(self.genes[node], True), genes)
+        own = max(self.width(self.above[node]), below + root_mark)
+        if (parent := self.parent[node]) < 0 or not self.genes[parent]:
+            return own
+        # The parent's number of genes stands in its fork.
+        genes = self.width(self.genes[parent], True)
+        return own + genes if len(self.layout.children[parent]) > 2 else max(own, genes)
 
     def start(self, node: int) -> float:
         """The depth at which the branch above `node` begins."""
