@@ -1,6 +1,7 @@
 """How quickly the real window answers: selecting, stalls of its event loop, and Cancel in every stage.
 
-It uses the display if there is one, and otherwise paints off screen.
+It uses the display if there is one, and otherwise paints off screen. PARAPHYLO_PROJECT may name a large
+project of your own, which is then measured alone.
 """
 
 import os
@@ -41,14 +42,17 @@ INPUTS = {
 PROTEOMES = DATA / "mycoplasma20" / "proteomes"
 
 
-def timed(window: MainWindow, act: Callable[[], object]) -> tuple[float, float]:
-    """Milliseconds until `act` and its jobs are done and painted, and the longest stall meanwhile."""
+def timed(window: MainWindow, act: Callable[[], object]) -> tuple[float, float, float]:
+    """Milliseconds until `act` and its jobs are done and painted, and the longest stall meanwhile.
+
+    The stall is given by the clock, and in the processor time of the window's thread.
+    """
     loop, timer = QEventLoop(), QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
-    ticks, idle = [time.perf_counter()], 0
+    ticks, idle = [(time.perf_counter(), time.thread_time())], 0
 
     def tick() -> None:
         nonlocal idle
-        ticks.append(time.perf_counter())
+        ticks.append((time.perf_counter(), time.thread_time()))
         # Painting happens on the turn after the last job has delivered.
         idle = 0 if running_jobs() else idle + 1
         if idle == 2:
@@ -61,27 +65,31 @@ def timed(window: MainWindow, act: Callable[[], object]) -> tuple[float, float]:
     timer.stop()
     for dialog in window.findChildren(ErrorDialog):
         raise dialog.error
-    return 1000 * (ticks[-1] - ticks[0]), 1000 * float(np.diff(ticks).max())
+    stall, busy = 1000 * np.diff(ticks, axis=0).max(axis=0)
+    return 1000 * (ticks[-1][0] - ticks[0][0]), stall, busy
 
 
 def measure(window: MainWindow, action: str, acts: Iterable[Callable[[], object]]) -> Row:
     started = sum(os.times()[:4])
-    waits, stalls = zip(*(timed(window, act) for act in acts), strict=True)
+    waits, stalls, busy = zip(*(timed(window, act) for act in acts), strict=True)
     return {
         "action": action,
         "times": len(waits),
         "median_ms": round(median(waits)),
         "slowest_ms": round(max(waits)),
         "longest_stall_ms": round(max(stalls)),
+        "longest_stall_cpu_ms": round(max(busy)),
+        "resident_mb": psutil.Process().memory_info().rss // 10**6,
         "cpu_ms_each": round(1000 * (sum(os.times()[:4]) - started) / len(waits)),
     }
 
 
 def use(window: MainWindow, path: Path, project: Path) -> Iterator[Row]:
-    """From the input to a reopened project."""
+    """From the input, or a project, to a reopened project."""
     state, documents = window.state, window.documents
     yield measure(window, "load", [partial(documents.open, [path])])
-    yield measure(window, "run", [window.analysis.run])
+    if state.result is None:
+        yield measure(window, "run", [window.analysis.run])
     assert state.result and state.result.fit
     # Now, or it would start by itself two seconds on and count toward the wait of whatever is measured then.
     yield measure(window, "keep a copy for recovery", [partial(window.recovery.timer.start, 0)])
@@ -98,17 +106,21 @@ def use(window: MainWindow, path: Path, project: Path) -> Iterator[Row]:
 def cancel(window: MainWindow, paths: list[Path], settings: Settings, tried: set[str]) -> Iterator[Row]:
     """Cancel in each stage of reading and analysing `paths` that has not been `tried` on other data."""
     window.state.set_settings(settings)
+    dataset = paraphylo.load(paths)
     steps = {
         window.documents.reader: partial(window.documents.open, paths),
         window.analysis.worker: window.analysis.run,
+        window.analysis.finisher: window.analysis.run,
     }
     for worker, start in steps.items():
-        stages = stage_seconds(window, worker, start)
         # Without the result and its hits, which a second run would reuse.
-        window.documents.show(paraphylo.load(paths))
-        for stage in [stage for stage in stages if stage not in tried]:
+        window.documents.show(dataset)
+        for stage, seconds in stage_seconds(window, worker, start).items():
+            if stage in tried:
+                continue
             tried.add(stage)
-            waited = cancel_in(window, worker, start, stage, min(stages[stage] / 3, 0.5))
+            window.documents.show(dataset)
+            waited = cancel_in(window, worker, start, stage, min(seconds / 3, 0.5))
             yield {"action": f"cancel: {stage}", "times": 1, "slowest_ms": waited}
 
 
@@ -200,6 +212,9 @@ def strain(window: MainWindow, project: Project, path: Path) -> Iterator[Row]:
 
 def walks(quick: bool, project: Path) -> Iterator[tuple[str, Callable[[MainWindow], Iterator[Row]]]]:
     """Each gets a new window."""
+    if large := os.environ.get("PARAPHYLO_PROJECT"):
+        yield Path(large).name, partial(use, path=Path(large), project=project)
+        return
     inputs = {"example": example_path()} if quick else INPUTS
     for name, path in inputs.items():
         yield name, partial(use, path=path, project=project)

@@ -67,7 +67,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as private:
         Preferences.folder_override = Path(private)
         main = MainWindow()
-        main.choose_theme("light")
+        main.appearance.choose("light")
         main.resize(1280, 720)
         main.show()
         walk(main)

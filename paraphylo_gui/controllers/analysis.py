@@ -121,8 +121,9 @@ class Analysis(QObject):
 
     def _input(self, settings: Settings) -> Dataset:
         dataset, result = self.state.project().dataset, self.state.result
-        if dataset.proteins and result and settings.search not in ("auto", result.settings.search):
-            # The hits at hand are another program's, and the run would use them instead of searching.
+        unlabelled = dataset.proteins and dataset.hits is not None and not dataset.hits.scope
+        if unlabelled and result and settings.search not in ("auto", result.settings.search):
+            # An older project's hits do not say that they are another program's, and the run would use them.
             return replace(dataset, hits=None)
         return dataset
 

@@ -1,16 +1,36 @@
-"""The tutorial and the glossary, in a window that can stay open beside the work."""
+"""The Help menu's windows: the tutorial and glossary, which can stay open beside the work, and About."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator
 
-from PySide6.QtCore import QEvent, QPoint, QUrl
-from PySide6.QtGui import QTextBlock, QTextBlockFormat, QTextCharFormat, QTextCursor, QTextFormat
+from PySide6.QtCore import QEvent, QPoint, Qt, QUrl, qVersion
+from PySide6.QtGui import (
+    QGuiApplication,
+    QTextBlock,
+    QTextBlockFormat,
+    QTextCharFormat,
+    QTextCursor,
+    QTextFormat,
+)
 from PySide6.QtWidgets import QDialog, QTextBrowser, QWidget
 
 from paraphylo.files import resource_path
-from paraphylo_gui.widgets.basic import Segments, column, described, row, search_field
+from paraphylo.version import __version__
+from paraphylo_gui.widgets.basic import (
+    Segments,
+    button,
+    column,
+    described,
+    frame,
+    heading,
+    label,
+    note,
+    picture,
+    row,
+    search_field,
+)
 
 TOPICS = {"tutorial": "Tutorial", "glossary": "Glossary", "keys": "Keys"}
 """Each is a Markdown file in `resources/help`, which the manual links to as well."""
@@ -114,3 +134,35 @@ def show_help(owner: QWidget, topic: str) -> HelpWindow:
     window = owner.findChild(HelpWindow) or HelpWindow(owner)
     window.show_topic(topic)
     return window
+
+
+class AboutDialog(QDialog):
+    def __init__(self, parent: QWidget):
+        from paraphylo.output.methods_text import PAPER
+
+        super().__init__(parent)
+        self.setWindowTitle("About ParaPhylo")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.copy = button("Copy citation", lambda: QGuiApplication.clipboard().setText(PAPER))
+        name = column(
+            None,
+            heading(f"ParaPhylo {__version__}", 1.6),
+            note("Rooted species trees from gene duplications", False),
+            None,
+            spacing=2,
+        )
+        self.setLayout(
+            column(
+                row(picture("paraphylo", 64), name, None, spacing=12),
+                label("An independent implementation and extension of the method below. Please cite it:"),
+                frame(column(label(PAPER), margin=12)),
+                note(
+                    f"Built with Qt {qVersion()} and PySide6 (LGPL), pyqtgraph, toytree, networkx, "
+                    "PuLP, CBC, HiGHS, NumPy, SciPy and Numba."
+                ),
+                row(self.copy, None, button("Close", self.accept, role="primary")),
+                spacing=12,
+                margin=20,
+            )
+        )
+        self.setFixedWidth(max(480, 34 * self.fontMetrics().height()))

@@ -15,9 +15,8 @@ from paraphylo_gui.controllers.appearance import Appearance
 from paraphylo_gui.controllers.curating import choose_outgroup, fill_curation_menu
 from paraphylo_gui.controllers.documents import Documents
 from paraphylo_gui.controllers.exports import Exports
-from paraphylo_gui.dialogs.about import AboutDialog
 from paraphylo_gui.dialogs.error import copy_diagnostics
-from paraphylo_gui.dialogs.help import show_help
+from paraphylo_gui.dialogs.help import AboutDialog, show_help
 from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.shell.pages import TABS

@@ -76,6 +76,8 @@ def apply_theme(dark: bool) -> None:
         # The platforms' own styles ignore parts of the palette.
         app.setStyle("Fusion")
         QDir.addSearchPath("icons", str(resource_path("icons")))
+    # Going straight from one sheet to another, Qt polishes each widget again for every one of its ancestors.
+    app.setStyleSheet("")
     app.setPalette(_palette(colours))
     app.setStyleSheet(sheet)
 

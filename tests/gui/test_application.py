@@ -16,8 +16,7 @@ import paraphylo
 from paraphylo.files import resource_path, user_dir
 from paraphylo.project import Project
 from paraphylo_gui.controllers.curating import CorrectionsDialog, PartnerDialog
-from paraphylo_gui.dialogs.about import AboutDialog
-from paraphylo_gui.dialogs.help import TOPICS, HelpWindow, anchor
+from paraphylo_gui.dialogs.help import TOPICS, AboutDialog, HelpWindow, anchor
 from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.families.scenes import View

@@ -116,7 +116,7 @@ class ResultCard(QFrame):
         warnings = [Banner(warning, "warning") for warning in result.warnings]
         if len(warnings) < 2:
             return [*found, *warnings, _question("What next?"), frame(steps, "plain")]
-        title = _question(f"{len(warnings)} warnings, the weightiest first")
+        title = _question(counted(len(warnings), "warning"))
         return [*found, _question("What next?"), frame(steps, "plain"), title, *warnings]
 
 
