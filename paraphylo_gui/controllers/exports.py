@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QImage
@@ -14,7 +15,7 @@ from paraphylo.files import remove_stale_drafts
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
 from paraphylo_gui.dialogs import files
-from paraphylo_gui.dialogs.question import confirm_replacing
+from paraphylo_gui.dialogs.question import Button, ask, confirm_replacing
 from paraphylo_gui.model import tasks
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.shell.pages import Pages
@@ -63,11 +64,16 @@ class Exports(QObject):
         save_species_tree(self.owner, self.state)
 
     def ask_families(self) -> None:
-        from paraphylo_gui.panels.families.panel import FamiliesPanel
-
         self.state.show_page(Page.FAMILIES)
-        assert isinstance(self.pages.current, FamiliesPanel)
-        self.pages.current.export_batch()
+        self._families().export_batch()
+
+    def ask_sequences(self) -> None:
+        from paraphylo.genes.sequences import why_no_sequences
+
+        if reason := why_no_sequences(self._result()):
+            ask(self.owner, "There are no sequences to export", reason, Button.Ok)
+        else:
+            self._families().export_sequences()
 
     def ask_report(self) -> None:
         if path := files.ask_save(
@@ -87,6 +93,9 @@ class Exports(QObject):
     def write_folder(self, folder: Path) -> None:
         job = partial(tasks.write_folder, folder, self._result(), self.state.styles)
         self._write(folder, partial(_leaving_no_drafts, folder, job), isolated=False)
+
+    def _families(self) -> Any:
+        return self.pages.panel(Page.FAMILIES)
 
     def _result(self) -> Result:
         assert self.state.result

@@ -23,7 +23,7 @@ class OutgroupDialog(QDialog):
         self.confirm = button("OK", self.accept, role="primary")
         self.confirm.setDefault(True)
         self.none = button("No outgroup", self._clear, "Let the duplications place the root.")
-        words = label("Tick the species that you know to lie outside all others. The root goes between them.")
+        words = label("Tick the species that you know to lie outside all others. The root goes beside them.")
         buttons = row(self.none, None, button("Cancel", self.reject), self.confirm)
         self.setLayout(column(words, self.search, self.list, buttons, margin=16))
         self.search.textChanged.connect(self._filter)

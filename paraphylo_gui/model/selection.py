@@ -42,6 +42,7 @@ class Selection:
     """`branch` is a node of the species tree; `witness` and `genes` lie in `family`.
 
     If `subset_label` is set, the list of families shows only `subset`, and the label says what they are.
+    `anchor` is a gene whose orthogroup is open in place of its family, on its reconciliation if `reconciled`.
     """
 
     page: Page = Page.DATA
@@ -51,6 +52,8 @@ class Selection:
     genes: tuple[int, ...] = ()
     subset: tuple[int, ...] = ()
     subset_label: str = ""
+    anchor: int | None = None
+    reconciled: bool = False
 
 
 class Trail(Generic[T]):
@@ -112,6 +115,10 @@ def carrying_over(
         moved = Selection(place.page, None if place.branch is None else branch(place.branch))
         if same_run:
             moved = replace(moved, subset=place.subset, subset_label=place.subset_label)
+        if place.anchor is not None and (same_run or same_genes()):
+            family = int(new.family_of[place.anchor])
+            opened = replace(moved, anchor=place.anchor, reconciled=place.reconciled, genes=place.genes)
+            return replace(opened, family=family if family >= 0 else None)
         if place.family is None:
             return moved
         genes = numbered(place.genes)

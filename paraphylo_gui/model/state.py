@@ -258,14 +258,21 @@ class AppState:
 
     def select_family(self, family: int, witness: Witness | None = None, genes: tuple[int, ...] = ()) -> None:
         """Go to a family, with the node that gives some evidence or with some genes highlighted."""
-        place = replace(self.selection, page=Page.FAMILIES, family=family, witness=witness, genes=genes)
+        place = self._among_families(family=family, witness=witness, genes=genes)
         self._go(place if family in place.subset else replace(place, subset=(), subset_label=""))
 
     def show_families(self, families: Iterable[int], label: str) -> None:
         """Go to the list of just these families, with the first one open. No `label` lists all again."""
         subset = tuple(map(int, families)) if label else ()
-        place = replace(self.selection, page=Page.FAMILIES, subset=subset, subset_label=label)
+        place = self._among_families(subset=subset, subset_label=label)
         self._go(replace(place, family=subset[0], witness=None, genes=()) if subset else place)
+
+    def select_orthogroup(self, gene: int, reconciled: bool = False, genes: tuple[int, ...] = ()) -> None:
+        """Go to the orthogroup of `gene`, which need not be in any family."""
+        assert self.result
+        family = int(self.result.family_of[gene])
+        place = Selection(Page.FAMILIES, self.selection.branch, family if family >= 0 else None, genes=genes)
+        self._go(replace(place, anchor=gene, reconciled=reconciled))
 
     def default_family(self, family: int) -> None:
         """Show a family where none was chosen, as part of the step that led to the page."""
@@ -285,6 +292,9 @@ class AppState:
     def forward(self) -> None:
         if self.places.move(1):
             self._notify(Topic.SELECTION)
+
+    def _among_families(self, **changes: Any) -> Selection:
+        return replace(self.selection, page=Page.FAMILIES, anchor=None, reconciled=False, **changes)
 
     def _go(self, selection: Selection) -> None:
         if selection != self.selection:

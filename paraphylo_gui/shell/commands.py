@@ -139,6 +139,7 @@ class Commands:
         menu.addSeparator()
         add("newick", "&Species tree (Newick, Nexus, phyloXML)…", exports.ask_tree, when=has_tree)
         add("batch", "Figures of &many families…", exports.ask_families, when=has_result)
+        add("sequences", "Se&quences of orthogroups…", exports.ask_sequences, when=has_result)
         add("report", "&Report (HTML)…", exports.ask_report, "Ctrl+Shift+E", has_result)
         add("folder", "&All result files…", exports.ask_folder, when=has_result)
 

@@ -29,6 +29,8 @@ from paraphylo_gui.widgets.basic import column, frame
 from paraphylo_gui.widgets.text import elapsed
 from paraphylo_gui.workers import stop_all
 
+_RUNNING = "Starting the analysis"
+
 
 class MainWindow(QMainWindow):
     def __init__(self) -> None:
@@ -49,7 +51,7 @@ class MainWindow(QMainWindow):
         self.toolbar = Toolbar(state, self.commands, finder)
         jobs = {
             "Reading": self.documents.reader,
-            "Starting the analysis": self.analysis.worker,
+            _RUNNING: self.analysis.worker,
             "Finishing the run": self.analysis.finisher,
             "Saving": self.documents.writer,
             "Exporting": self.exports.worker,
@@ -98,20 +100,25 @@ class MainWindow(QMainWindow):
         result = self.state.result
         assert result
         species, name = result.genes.name(gene)
-        if (family := int(result.family_of[gene])) >= 0:
+        family, curation = int(result.family_of[gene]), result.curation
+        if species in curation.dropped_species or (species, name) in curation.dropped_genes:
+            self.status.tell(f"{name} of {species} was left out.")
+            return
+        if family >= 0:
             self.state.select_family(family, genes=(gene,))
-            self.pages.current.setFocus()
-        self.status.tell(
-            ""
-            if family >= 0
-            else f"{name} of {species} is in no family: it has no orthologs, or was left out."
-        )
+        else:
+            self.state.select_orthogroup(gene, genes=(gene,))
+        self.pages.current.setFocus()
+        self.status.tell("" if family >= 0 else f"{name} of {species} is in no family: it has no orthologs.")
 
     def _update(self) -> None:
         name = self.state.name.replace("[*]", "[*][*]")
         self.setWindowTitle(f"{name}[*] – ParaPhylo" if self.state.dataset else "ParaPhylo[*]")
         self.setWindowModified(self.state.unsaved)
         self.commands.update()
+        # The Data page has a bar of its own.
+        elsewhere = self.state.selection.page is not Page.DATA
+        self.status.strips[_RUNNING].setVisible(self.analysis.worker.busy and elsewhere)
 
     def event(self, event: QEvent) -> bool:
         # Menus send empty tips as the pointer passes over them.

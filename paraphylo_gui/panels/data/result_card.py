@@ -86,7 +86,7 @@ class ResultCard(QFrame):
         self._pages.setCurrentIndex(2 if running else int(state.result is not None))
         coming = self._analysis.forecast().sentence() if state.dataset else ""
         self.waiting.text.setText(f"The default settings suit most data. {coming}")
-        self.outdated.say(f"This result is from before your changes. {coming}" if state.outdated else "")
+        self.outdated.say(f"Run again to apply your changes. {coming}" if state.outdated else "")
 
     def refresh(self) -> None:
         for layout in (self.findings, self.notes, self.method):
