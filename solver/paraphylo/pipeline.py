@@ -182,11 +182,17 @@ class _Run:
             orthology.relation.with_pairs(orthology.filled, self.progress),
             orthology.curated.locked,
         )
-        settings = self.settings.for_method(method.name)
-        families = first_editing(relation, settings, self.workers, self.progress, locked, previous)
+        settings, workers, progress = self.settings, self.workers, self.progress
+        families = first_editing(
+            relation, settings, workers, progress, locked, previous, self.brief(method.name)
+        )
         if method.name == MethodName.COMBINED:
             return families
-        return improve_editing(families, relation, settings, self.workers, self.progress, locked)
+        return improve_editing(families, relation, settings, workers, progress, locked)
+
+    def brief(self, method: str) -> bool:
+        """Whether only the quick proofs of editings are wanted."""
+        return method == MethodName.COMBINED and self.settings.editing_seconds is None
 
     def paralogs(self, dataset: Dataset, families: Families, method: Method, complete: bool) -> Evidence:
         return paralog_evidence(
@@ -234,7 +240,7 @@ class _Run:
         if proven.fit:
             self.progress.phase(Phase.HISTORY)
             refined = refine_cotrees(proven, self.workers, self.progress) if self.settings.refine else None
-            history = trace_history(proven, self.workers, self.progress)
+            history = trace_history(proven, self.workers, self.progress, refined)
         return replace(self.result(proven, bootstrap, branches), history=history, refined=refined)
 
     def proofs(self, inference: Inference) -> Inference:
@@ -244,10 +250,11 @@ class _Run:
         families = improve_editing(
             inference.families,
             inference.relation.with_pairs(inference.filled, self.progress),
-            self.settings.for_method(inference.method),
+            self.settings,
             self.workers,
             self.progress,
             resolve(self.curation, inference.genes).locked,
+            self.brief(inference.method),
         )
         if families.cotrees is inference.families.cotrees:
             return replace(inference, families=families)

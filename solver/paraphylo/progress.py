@@ -81,6 +81,10 @@ class Progress:
         if self._cancelled.is_set():
             raise Cancelled()
 
+    def silenced(self) -> Progress:
+        """A handle for a step within this stage: it reports nothing, and is cancelled with this one."""
+        return _Silenced(self)
+
     @contextmanager
     def planned(self, seconds: Mapping[Phase, float]) -> Iterator[None]:
         """Report overall progress in the block, whose phases should take these `seconds`.
@@ -129,6 +133,15 @@ class Progress:
         elapsed = self._reported - self._started
         left = elapsed * (1 - fraction) / fraction if fraction and elapsed > _ESTIMATE_AFTER else None
         self.relay(Update(self._stage, fraction, left, self._note))
+
+
+class _Silenced(Progress):
+    def __init__(self, outer: Progress):
+        super().__init__()
+        self._outer = outer
+
+    def check(self) -> None:
+        self._outer.check()
 
 
 class _Plan:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from typing import Any
 
@@ -88,7 +88,8 @@ class Settings:
         True, _TREE, "Correct the orthology", "Use the species tree to correct the ortholog pairs.", bool)
 
     search: str = _option(
-        "auto", _GENOMES, "Protein search", "auto uses DIAMOND if it is installed, else the built-in search.",
+        "auto", _GENOMES, "Protein search",
+        "auto is the built-in search, which is faster than DIAMOND, unless you name a DIAMOND program.",
         choices=("auto", "builtin", "diamond"))
     exhaustive: bool = _option(
         False, _GENOMES, "Exhaustive search",
@@ -135,8 +136,8 @@ class Settings:
         float, bounds=(0, _WEEK))
     editing_seconds: float | None = _option(
         None, _SOLVER, "Seconds for all families",
-        "Time allowed for these proofs in the whole run. Left automatic, 60; or 5 under the method combined, "
-        "whose tree does not depend on them.",
+        "Time allowed for these proofs in the whole run. Left automatic, it is 60, and the method combined, "
+        "whose tree does not depend on them, tries only the quick ones.",
         float, bounds=(0, _WEEK))
     tree_seconds: float = _option(
         60.0, _SOLVER, "Seconds for the tree", "Time allowed for proving the species tree optimal.",
@@ -158,12 +159,10 @@ class Settings:
             if wanted := OPTIONS[spec.name].problem(value):
                 raise InputError(f"The setting {spec.name} cannot be {value!r}.", f"Give {wanted}.")
 
-    def for_method(self, method: str) -> Settings:
-        """These settings, with the time for proofs that `method` gets if that was left automatic."""
-        if self.editing_seconds is not None:
-            return self
-        brief = method == MethodName.COMBINED and self.solver != "reference"
-        return replace(self, editing_seconds=5.0 if brief else 60.0)
+    @property
+    def editing_limit(self) -> float:
+        """The seconds after which the proofs of all families stop."""
+        return 60.0 if self.editing_seconds is None else float(self.editing_seconds)
 
     def agrees(self, other: Settings) -> bool:
         """Whether both ask for the same analysis, wherever it is computed."""

@@ -11,6 +11,7 @@ from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import Families
 from paraphylo.model.fit import TripleWeights
 from paraphylo.model.inference import FamilyTable
+from paraphylo.model.pairs import leaf_ranges
 from paraphylo.model.relation import Relation
 from paraphylo.model.tree import Event, Forest
 from paraphylo.progress import Progress
@@ -34,7 +35,7 @@ def tabulate(
     present.sort()
     node_of = np.zeros(len(relation.genes), np.int64)
     node_of[cotrees.label[leaf]] = np.flatnonzero(leaf)
-    parent = np.where(cotrees.parent < 0, -1, cotrees.parent + cotrees.offsets[family])
+    parent, first_leaf, last_leaf = leaf_ranges(cotrees)
 
     progress.check()
     ancestors = _Ancestors(parent, int(np.diff(cotrees.offsets).max(initial=0)))
@@ -46,7 +47,7 @@ def tabulate(
         kept += per_family(family[meeting], cotrees.event[meeting] == Event.SPECIATION)
         progress.advance(len(meeting))
 
-    edited = per_family(family, _ortholog_counts(cotrees, parent))
+    edited = per_family(family, _ortholog_counts(cotrees, parent, last_leaf - first_leaf))
     progress.check()
     informative = np.zeros(len(cotrees), bool)
     informative[evidence.family[(triples.tree_weight > 0) & (evidence.family >= 0)]] = True
@@ -74,14 +75,8 @@ class _Ancestors:
         return np.maximum(self._highest[level, a], self._highest[level, b - (1 << level)])
 
 
-def _ortholog_counts(cotrees: Forest, parent: Ints) -> Ints:
-    """The number of ortholog pairs whose last common ancestor is each node."""
+def _ortholog_counts(cotrees: Forest, parent: Ints, size: Ints) -> Ints:
+    """The number of ortholog pairs whose last common ancestor is each node, which has `size` leaves."""
     child = np.flatnonzero(parent >= 0)
-    first = np.arange(len(parent))
-    np.minimum.at(first, parent[child], child)
-    while ((lower := first[first]) != first).any():
-        first = lower
-    before = np.concatenate([[0], np.cumsum(cotrees.label >= 0)])
-    size = before[1:] - before[first]
     twice = size**2 - np.bincount(parent[child], size[child] ** 2, len(parent)).astype(np.int64)
     return twice // 2 * (cotrees.event == Event.SPECIATION)

@@ -23,9 +23,27 @@ def probability(value: float, missing: str = "no evidence") -> str:
     return missing if math.isnan(value) else f"{min(int(value * 100 + 1e-9), 99) / 100:.2f}"
 
 
+def percent(part: float) -> str:
+    """A share as a percentage with two significant digits, so that no gap is written as none."""
+    if not part:
+        return "0%"
+    decimals = max(0, 1 - math.floor(math.log10(100 * abs(part))))
+    return f"{100 * part:.{decimals}f}%"
+
+
 def amount(value: float) -> str:
     """A cost or a weight, with at most two decimals."""
     return f"{value:,.2f}".rstrip("0").rstrip(".")
+
+
+def duration(seconds: float) -> str:
+    """An estimate, no more exact than it can be."""
+    if seconds < 90:
+        return "a minute" if seconds >= 45 else "half a minute" if seconds >= 15 else "a few seconds"
+    minutes = seconds / 60
+    if minutes < 90:
+        return f"{round(minutes) if minutes < 10 else 5 * round(minutes / 5)} minutes"
+    return f"{round(minutes / 60):,} hours"
 
 
 def listing(names: Iterable[str], most: int = 4) -> str:

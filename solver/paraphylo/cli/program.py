@@ -9,7 +9,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from paraphylo.cli import cache, compare, run, score, simulate
+from paraphylo.cli import cache, compare, export, run, score, simulate
 from paraphylo.cli.terminal import printable, terminal_progress
 from paraphylo.errors import Cancelled, InputError, OutputError, ParaPhyloError, explained
 from paraphylo.log import diagnostics, start_log
@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _COMMANDS = {
     "run": (run, "infer a rooted species tree from genomes or ortholog pairs"),
     "score": (score, "score the branches and roots of your own tree against the paralogs"),
+    "export": (export, "write orthogroups as sequences, alignments, a supermatrix or tables"),
     "compare": (compare, "give the distances between two rooted trees"),
     "simulate": (simulate, "simulate gene families along a known species tree"),
     "cache": (cache, "show or clear the cache of protein searches"),

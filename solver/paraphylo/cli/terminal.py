@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from paraphylo.progress import Progress, Update
+from paraphylo.words import duration
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +30,7 @@ def say(text: str, *, aside: bool = False) -> None:
 
 
 class _Bar:
-    """One bar for the current stage, drawn only when standard error is a terminal."""
+    """One bar, for the whole analysis or else for the stage, drawn only when standard error is a terminal."""
 
     def __init__(self) -> None:
         self._stage: str | None = None
@@ -39,17 +40,20 @@ class _Bar:
         from tqdm import tqdm
 
         if update.stage != self._stage:
-            self.close()
             self._stage = update.stage
             log.info("%s", update.stage)
-            if sys.stderr.isatty():
-                self._bar = tqdm(total=1.0, leave=False, dynamic_ncols=True, bar_format="{desc}")
         if self._bar is None:
-            return
-        left = f" {tqdm.format_interval(update.seconds_left)} left" if update.seconds_left else ""
-        meter = " ..." if update.fraction is None else " {percentage:3.0f}%|{bar}|" + left
-        self._bar.bar_format = "{desc}" + meter
-        self._bar.n = update.fraction or 0
+            if not sys.stderr.isatty():
+                return
+            self._bar = tqdm(total=1.0, leave=False, dynamic_ncols=True, bar_format="{desc}")
+        fraction, left = update.fraction, update.seconds_left
+        if update.overall is not None:
+            fraction, left = update.overall, update.overall_seconds_left
+        meter = "" if fraction is None else "{percentage:3.0f}%|{bar:20}| "
+        self._bar.bar_format = (
+            meter + (f"about {duration(left)} left  " if left and left >= 15 else "") + "{desc}"
+        )
+        self._bar.n = fraction or 0
         self._bar.set_description_str(printable(update.stage + (f" ({update.note})" if update.note else "")))
 
     def close(self) -> None:

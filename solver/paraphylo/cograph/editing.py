@@ -26,7 +26,7 @@ from paraphylo.model.arrays import Ints
 from paraphylo.model.families import Families, Status
 from paraphylo.model.relation import Relation
 from paraphylo.progress import Progress
-from paraphylo.settings import MethodName, Settings
+from paraphylo.settings import Settings
 
 _LARGEST_BATCH = 400_000
 _BATCHES_PER_WORKER = 8
@@ -52,14 +52,17 @@ def edit_families(
 
 def first_editing(
     relation: Relation, settings: Settings, workers: Workers, progress: Progress, locked: Ints | None,
-    previous: Families | None,
+    previous: Families | None, brief: bool = False,
 ) -> Families:  # fmt: skip
-    """The first half of `edit_families`: a good editing of each family, without a clock."""
+    """The first half of `edit_families`: a good editing of each family, without a clock.
+
+    `brief` must be the same for both halves.
+    """
     components = relation.components(progress)
     if not components:
         return BestEditings(components).families()
     limits.check_family(len(components[0]), relation.genes.ids[components[0][0]])
-    run = _Run(relation, components, locked, settings, workers, progress)
+    run = _Run(relation, components, locked, settings, brief, workers, progress)
     run.first_pass(frozenset(previous.keys.tolist() if previous else ()))
     settled = run.best.reuse(previous) if previous else []
     plain = settings.solver == "reference"
@@ -73,15 +76,16 @@ def first_editing(
 
 def improve_editing(
     families: Families, relation: Relation, settings: Settings, workers: Workers, progress: Progress,
-    locked: Ints | None,
+    locked: Ints | None, brief: bool = False,
 ) -> Families:  # fmt: skip
     """The second half: cheaper editings and proofs for those `families` that are pending.
 
-    If no cotree changes, the result has the same `cotrees` object.
+    If `brief`, they get a fixed amount of work of a few seconds, and no third pass. If no cotree changes,
+    the result has the same `cotrees` object.
     """
     if not families.pending:
         return families
-    run = _Run(relation, relation.components(progress), locked, settings, workers, progress)
+    run = _Run(relation, relation.components(progress), locked, settings, brief, workers, progress)
     for family in paced(range(len(families)), progress):
         run.best.take(family, families, family)
     run.further_passes(np.array(families.pending[::-1]))
@@ -95,16 +99,18 @@ def improve_editing(
 class _Run:
     def __init__(
         self, relation: Relation, components: list[Ints], locked: Ints | None, settings: Settings,
-        workers: Workers, progress: Progress,
+        brief: bool, workers: Workers, progress: Progress,
     ):  # fmt: skip
         pairs = np.asarray([] if locked is None else locked, np.int32).reshape(-1, 2)
         self._cutter = Cutter(relation, components, np.unique(np.sort(pairs), axis=0), settings.seed)
         check_locks(relation.genes, self._cutter.locked, self._cutter.forced)
         self._settings, self._workers, self._progress = settings, workers, progress
         self._sizes = np.array([len(members) for members in components])
-        run_seconds = settings.for_method(MethodName.PUBLISHED).editing_seconds or 0
-        self.seconds = float(settings.family_seconds), float(run_seconds)
-        self._salt = text_hash(repr((settings.solver, settings.backend, *self.seconds)))
+        self.seconds = float(settings.family_seconds), settings.editing_limit
+        self._brief = brief and settings.solver != "reference"
+        self._salt = text_hash(
+            repr((settings.solver, settings.backend, *self.seconds, *["brief"] * self._brief))
+        )
         self.best = BestEditings(components)
 
     def first_pass(self, known: frozenset[int]) -> None:
@@ -125,15 +131,18 @@ class _Run:
         self._progress.stage("Improving the edits")
         self._workers.map(warm_up, range(min(self._workers.count, len(families))), self._progress)
         work = float((self._sizes[self.best.status != Status.COGRAPH] ** 2).sum())
-        budget, plain = Budget(*self.seconds, work), self._settings.solver == "reference"
+        budget, plain = Budget(*self.seconds, work, self._brief), self._settings.solver == "reference"
+        bounded = set(families[: budget.affordable(self._sizes[families])].tolist())
 
         def survey(family: int) -> Attempt | None:
-            effort = budget.survey(int(self._sizes[family]), len(families))
+            effort = budget.survey(int(self._sizes[family]), max(1, len(bounded)))
+            if family not in bounded:
+                effort = replace(effort, run_seconds=0)
             wanted = plain or effort.run_seconds or affords_deep_search(effort.search)
             return Attempt(self._cutter.batch(np.array([family])), effort) if wanted else None
 
         left = self._pass("Improving the edits", families, survey)
-        if plain or not left:
+        if plain or self._brief or not left:
             return
         # Without hope of a proof, a family is worth another attempt only if it would get further this time.
         further = budget.proof(len(left), 0).patience > 2 * budget.survey(1, len(families)).patience

@@ -11,13 +11,14 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from typing import IO, Any, NoReturn
 
 import psutil
 
 from paraphylo.errors import ParaPhyloError, explained
 from paraphylo.jobs.killing import kill_descendants
-from paraphylo.jobs.wire import receive, send
+from paraphylo.jobs.wire import Message, receive, send, unpickled
 from paraphylo.progress import Progress, announcing_compilation
 
 Reply = Callable[..., None]
@@ -32,7 +33,7 @@ def serve(scratch: str) -> NoReturn:
         with lock:
             send(replies, *message)
 
-    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    inbox: queue.SimpleQueue[Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox, scratch), daemon=True).start()
     logger = logging.getLogger("paraphylo")
     logger.setLevel(logging.INFO)
@@ -43,7 +44,7 @@ def serve(scratch: str) -> NoReturn:
         request = inbox.get()
         progress = Progress(lambda update: reply("update", update))
         try:
-            new_function, arguments = pickle.loads(request)
+            new_function, arguments = unpickled(request)
             function = new_function or function
             with announcing_compilation(progress):
                 reply("result", function(*arguments) if arguments else function(progress))
@@ -61,7 +62,7 @@ def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
     return requests, replies
 
 
-def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes], scratch: str) -> None:
+def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Message], scratch: str) -> None:
     while (request := receive(requests)) is not None:
         inbox.put(request)
     _leave(scratch)
@@ -70,6 +71,10 @@ def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[bytes], scratch: str) 
 def _leave(scratch: str) -> NoReturn:
     """The parent died without cleaning up, so nobody else will."""
     kill_descendants(psutil.Process())
+    # Windows does not remove a file that is open.
+    for stream in (1, 2):
+        with suppress(OSError):
+            os.close(stream)
     shutil.rmtree(scratch, ignore_errors=True)
     os._exit(0)
 

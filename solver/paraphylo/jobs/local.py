@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import logging
 import os
-import pickle
 import queue
 import threading
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -12,6 +11,7 @@ from contextlib import closing
 from typing import Any
 
 from paraphylo.jobs.process import Inbox, WorkerProcess
+from paraphylo.jobs.wire import unpickled
 from paraphylo.jobs.workers import POLL_SECONDS, R, T, Workers
 from paraphylo.progress import Progress, Update
 
@@ -106,5 +106,5 @@ def _next_message(inbox: Inbox, progress: Progress) -> tuple[WorkerProcess, str,
             continue
         if message is None:
             raise worker.crash()
-        kind, value = pickle.loads(message)
+        kind, value = unpickled(message)
         return worker, kind, value

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from paraphylo.errors import InputError
 from paraphylo.jobs.local import LocalWorkers
+from paraphylo.jobs.precompiling import precompiling
 from paraphylo.jobs.workers import Workers
 from paraphylo.progress import Progress, announcing_compilation
 from paraphylo.settings import Settings
@@ -15,7 +16,7 @@ from paraphylo.settings import Settings
 @contextmanager
 def open_workers(settings: Settings, progress: Progress) -> Iterator[Workers]:
     workers = _cluster(settings.scheduler, progress) if settings.scheduler else LocalWorkers(settings.threads)
-    with workers, announcing_compilation(progress):
+    with workers, announcing_compilation(progress), precompiling(settings.threads):
         yield workers
 
 

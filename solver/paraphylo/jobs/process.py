@@ -9,7 +9,6 @@ from __future__ import annotations
 import logging
 import os
 import queue
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -20,13 +19,14 @@ from pathlib import Path
 import psutil
 
 from paraphylo.errors import ComputeError
+from paraphylo.files import discard
 from paraphylo.jobs.killing import kill_group, kill_tree
-from paraphylo.jobs.wire import WORKER_FLAG, receive, send
+from paraphylo.jobs.wire import WORKER_FLAG, Message, receive, send
 from paraphylo.progress import Progress
 
 log = logging.getLogger(__name__)
 
-Inbox = queue.SimpleQueue[tuple["WorkerProcess", bytes | None]]
+Inbox = queue.SimpleQueue[tuple["WorkerProcess", Message | None]]
 
 
 class WorkerProcess:
@@ -84,7 +84,7 @@ class WorkerProcess:
         self._reader.join(1)
         with suppress(OSError):
             self._popen.stdin.close()
-        shutil.rmtree(self._scratch, ignore_errors=True)
+        discard(self._scratch)
 
     def _read(self) -> None:
         assert self._popen.stdout
@@ -99,7 +99,10 @@ def _command() -> list[str]:
         # The command-line program of the bundle: on Windows the windowed one has no standard streams.
         program = "paraphylo.exe" if sys.platform == "win32" else "paraphylo"
         return [str(Path(sys.executable).with_name(program)), WORKER_FLAG]
-    return [sys.executable, "-P", "-m", "paraphylo.jobs.child"]
+    # Only a console program can move Windows' standard handles off its pipes.
+    python = Path(sys.executable)
+    console = python.with_name("python.exe") if python.name.lower() == "pythonw.exe" else python
+    return [str(console), "-P", "-m", "paraphylo.jobs.child"]
 
 
 def _environment(scratch: Path) -> dict[str, str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,14 @@ from paraphylo.formats.pairs.orthoxml import write_orthoxml
 from paraphylo.formats.text.tables import write_table
 from paraphylo.formats.trees.gene_trees import write_nhx
 from paraphylo.formats.trees.species_trees import format_tree
+from paraphylo.genes import tables as gene_tables
+from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.output import tables
 from paraphylo.output.destination import PROJECT_FILE, RESULT_FILES
 from paraphylo.output.long_tables import write_closure, write_orthologs, write_triples
+from paraphylo.output.other_programs import write_nested_orthogroups, write_nexus_trees
 from paraphylo.output.report import report_html
 from paraphylo.output.summary import summarise
 from paraphylo.output.trees import species_tree_svg, species_tree_text
@@ -36,14 +40,33 @@ def write_results(
     *,
     pair_tables: bool = True,
 ) -> None:
-    """Write every output file. Earlier results in `folder` are replaced all together, or not at all."""
+    """Write the result files. Earlier results in `folder` are replaced all together, or not at all.
+
+    Parameters
+    ----------
+    result
+        From `analyse` or `open_result`.
+    folder
+        Made if it is not there. Files of other names in it are left alone.
+    progress
+        To follow the writing, or to cancel it.
+    styles
+        The figure styles of a project.
+    pair_tables
+        False leaves out the two tables of all ortholog pairs, which can take gigabytes.
+
+    Examples
+    --------
+    >>> paraphylo.write_results(result, "results", pair_tables=False)
+    >>> paraphylo.open_result("results/result.paraphylo").species == result.species
+    True
+    """
     progress, folder = progress or Progress(), Path(folder)
-    writers = _writers(result, styles or {}, pair_tables, progress)
-    wanted = {name: write for name, write in writers.items() if write}
+    writers = dict(_Files(result, styles or {}, progress).writers(pair_tables))
     progress.phase(Phase.FILES)
-    progress.stage("Writing the results", len(wanted))
+    progress.stage("Writing the results", len(writers))
     with replacing(folder, RESULT_FILES) as drafts:
-        for name, write in wanted.items():
+        for name, write in writers.items():
             try:
                 write(drafts / name)
             except OutputError as error:
@@ -51,66 +74,87 @@ def write_results(
             progress.advance()
 
 
-def _writers(
-    result: Result, styles: dict[str, Any], pair_tables: bool, progress: Progress
-) -> dict[str, Writer | None]:
-    """Each file's writer, or None where this result has nothing to put in it."""
-    genes, cotrees, fit, bootstrap = result.genes, result.families.cotrees, result.fit, result.bootstrap
-    has_closure = fit is not None and result.settings.closure
-    has_lengths = result.branches is not None and result.branches.length is not None
+class _Files:
+    def __init__(self, result: Result, styles: dict[str, Any], progress: Progress):
+        self._result, self._styles, self._progress = result, styles, progress
 
-    def text(make: Callable[[], str]) -> Writer:
-        return lambda path: write_text(path, abandonable(make, progress).rstrip("\n") + "\n")
+    def writers(self, pair_tables: bool) -> Iterator[tuple[str, Writer]]:
+        """The files for which the result has something to put in them."""
+        result = self._result
+        if result.fit:
+            yield from self._of_the_species_tree()
+        yield from self._of_the_families(pair_tables)
+        yield from self._of_the_orthogroups()
+        yield "triples.tsv", self._long(write_triples)
+        yield "report.html", self._text(partial(report_html, result, self._styles))
+        yield PROJECT_FILE, self._project
+        yield "summary.json", self._text(lambda: json.dumps(summarise(result), indent=2, ensure_ascii=False))
 
-    def table(make: Callable[[Result], tables.Table]) -> Writer:
+    def _of_the_species_tree(self) -> Iterator[tuple[str, Writer]]:
+        result, newick = self._result, partial(species_tree_text, self._result)
+        yield "species_tree.nwk", self._text(newick)
+        yield "species_tree_confidence.nwk", self._text(partial(newick, label="confidence"))
+        yield (
+            "species_tree_plain.nwk",
+            self._text(partial(newick, label="confidence", lengths=True, plain=True)),
+        )
+        if result.branches and result.branches.length is not None:
+            yield "species_tree_lengths.nwk", self._text(partial(newick, lengths=True))
+        yield "species_tree.svg", self._text(partial(species_tree_svg, result, self._styles))
+        if bootstrap := result.bootstrap:
+            labels = {"bootstrap": bootstrap.consensus_frequency}
+            consensus = partial(format_tree, "newick", bootstrap.consensus, result.genes.species, labels)
+            yield "consensus_tree.nwk", self._text(consensus)
+        yield "branches.tsv", self._table(tables.branches_table)
+        yield "roots.tsv", self._table(tables.roots_table)
+        if result.history:
+            yield "transfers.tsv", self._table(tables.transfers_table)
+        if result.settings.closure:
+            yield "closure.tsv", self._long(write_closure)
+
+    def _of_the_families(self, pair_tables: bool) -> Iterator[tuple[str, Writer]]:
+        result, progress = self._result, self._progress
+        genes, cotrees, refined = result.genes, result.families.cotrees, result.refined
+        yield "families.tsv", self._table(tables.families_table)
+        yield "genes.tsv", self._table(tables.genes_table)
+        if pair_tables:
+            yield "edited_orthology.tsv", lambda path: write_orthologs(path, genes, cotrees, progress)
+        if pair_tables and refined is not None:
+            yield "refined_orthology.tsv", lambda path: write_orthologs(path, genes, refined, progress)
+        yield (
+            "edited_orthology.orthoxml",
+            lambda path: write_orthoxml(path, genes, self._each(cotrees), progress),
+        )
+        yield "cotrees.nhx", lambda path: write_nhx(path, genes, self._each(cotrees))
+        named = ((family_name(family), tree) for family, tree in enumerate(self._each(cotrees)))
+        yield "cotrees.nex", lambda path: write_nexus_trees(path, genes, named)
+
+    def _of_the_orthogroups(self) -> Iterator[tuple[str, Writer]]:
+        yield "orthogroups.tsv", self._long(gene_tables.write_orthogroups)
+        yield "orthogroup_counts.tsv", self._long(gene_tables.write_counts)
+        if self._result.fit:
+            yield "branch_events.tsv", self._long(gene_tables.write_events)
+            yield "orthogroups.orthoxml", self._long(write_nested_orthogroups)
+        if gene_tables.has_gene_trees(self._result):
+            yield "gene_trees.nhx", self._long(gene_tables.write_gene_trees)
+
+    def _text(self, make: Callable[[], str]) -> Writer:
+        return lambda path: write_text(path, abandonable(make, self._progress).rstrip("\n") + "\n")
+
+    def _table(self, make: Callable[[Result], tables.Table]) -> Writer:
         def write(path: Path) -> None:
-            header, rows = make(result)
-            write_table(path, header, paced(rows, progress))
+            header, rows = make(self._result)
+            write_table(path, header, paced(rows, self._progress))
 
         return write
 
-    def each_cotree() -> Iterator[Tree]:
-        for tree in cotrees:
-            progress.check()
+    def _long(self, write: Callable[[Path, Result, Progress], None]) -> Writer:
+        return lambda path: write(path, self._result, self._progress.silenced())
+
+    def _project(self, path: Path) -> None:
+        save_project(path, Project.of(self._result, self._styles), self._progress.silenced())
+
+    def _each(self, trees: Forest) -> Iterator[Tree]:
+        for tree in trees:
+            self._progress.check()
             yield tree
-
-    def orthologs(trees: Forest | None) -> Writer | None:
-        if trees is None or not pair_tables:
-            return None
-        return lambda path: write_orthologs(path, genes, trees, progress)
-
-    def project(path: Path) -> None:
-        # A handle of its own, so that saving can be cancelled but does not start a stage within this one.
-        save_project(path, Project.of(result, styles), Progress(lambda _: progress.check()))
-
-    def consensus() -> str:
-        assert bootstrap
-        return format_tree(
-            "newick", bootstrap.consensus, genes.species, {"bootstrap": bootstrap.consensus_frequency}
-        )
-
-    return {
-        "species_tree.nwk": text(lambda: species_tree_text(result)) if fit else None,
-        "species_tree_confidence.nwk": text(lambda: species_tree_text(result, label="confidence"))
-        if fit
-        else None,
-        "species_tree_lengths.nwk": text(lambda: species_tree_text(result, lengths=True))
-        if has_lengths
-        else None,
-        "species_tree.svg": text(lambda: species_tree_svg(result, styles)) if fit else None,
-        "consensus_tree.nwk": text(consensus) if bootstrap else None,
-        "branches.tsv": table(tables.branches_table) if fit else None,
-        "roots.tsv": table(tables.roots_table) if fit else None,
-        "transfers.tsv": table(tables.transfers_table) if result.history else None,
-        "families.tsv": table(tables.families_table),
-        "genes.tsv": table(tables.genes_table),
-        "triples.tsv": lambda path: write_triples(path, result, progress),
-        "closure.tsv": (lambda path: write_closure(path, result, progress)) if has_closure else None,
-        "edited_orthology.tsv": orthologs(cotrees),
-        "edited_orthology.orthoxml": lambda path: write_orthoxml(path, genes, each_cotree(), progress),
-        "cotrees.nhx": lambda path: write_nhx(path, genes, each_cotree()),
-        "refined_orthology.tsv": orthologs(result.refined),
-        "report.html": text(lambda: report_html(result, styles)),
-        PROJECT_FILE: project,
-        "summary.json": text(lambda: json.dumps(summarise(result), indent=2, ensure_ascii=False)),
-    }

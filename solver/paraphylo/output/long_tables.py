@@ -3,39 +3,46 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from paraphylo.cancellation import abandonable, paced
-from paraphylo.files import PathLike
+from paraphylo.files import PathLike, atomic_bytes
 from paraphylo.formats.pairs.pair_table import HEADER
 from paraphylo.formats.text.tables import cell_text, write_lines
-from paraphylo.model.relation import Genes, pair_codes
+from paraphylo.model.pairs import ortholog_pair_blocks
+from paraphylo.model.relation import Genes
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Forest
 from paraphylo.output.summary import number
 from paraphylo.output.tables import yes_no
 from paraphylo.progress import Progress
 
-_BLOCK_ROWS = 2**17
+_BLOCK_ROWS = 2**15
 
 
 def write_orthologs(path: PathLike, genes: Genes, trees: Forest, progress: Progress) -> None:
     """The ortholog pairs of `trees` as a pair table in TSV, family by family."""
     species = [cell_text(name) for name in genes.species]
     named = zip(genes.species_of.tolist(), genes.ids, strict=True)
-    names = [f"{species[own]}\t{cell_text(gene)}" for own, gene in paced(named, progress)]
-    first, second = (_cells(paced(names, progress), end) for end in "\t\n")
-
-    def blocks() -> Iterator[str]:
-        for tree in trees:
-            codes = np.sort(pair_codes(np.sort(tree.ortholog_pairs(), axis=1)))
-            for start in range(0, len(codes), _BLOCK_ROWS):
+    names = [f"{species[own]}\t{cell_text(gene)}".encode() for own, gene in paced(named, progress)]
+    partners = np.array(names, object)
+    with atomic_bytes(path) as out:
+        out.write("\t".join(HEADER).encode() + b"\n")
+        for block in ortholog_pair_blocks(trees):
+            for start in range(0, len(block), _BLOCK_ROWS):
                 progress.check()
-                a, b = np.divmod(codes[start : start + _BLOCK_ROWS], 2**32)
-                yield _rows(first[a], second[b])
-
-    write_lines(path, HEADER, blocks())
+                a, b = block[start : start + _BLOCK_ROWS].T
+                # All rows of one gene begin alike, so one join makes them.
+                starts, ends = np.flatnonzero(np.diff(a, prepend=-1)), partners[b].tolist()
+                rows = []
+                for gene, (low, high) in zip(
+                    a[starts].tolist(), pairwise([*starts.tolist(), len(a)]), strict=True
+                ):
+                    beginning = names[gene] + b"\t"
+                    rows += beginning, (b"\n" + beginning).join(ends[low:high]), b"\n"
+                out.write(b"".join(rows))
 
 
 def write_triples(path: PathLike, result: Result, progress: Progress) -> None:

@@ -17,7 +17,7 @@ from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.output.command import repeat_command
 from paraphylo.output.methods_text import methods_paragraph, references
-from paraphylo.output.plain import key_numbers
+from paraphylo.output.plain import call_words, key_numbers
 from paraphylo.output.trees import species_tree_svg, species_tree_text
 from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS
 from paraphylo.words import amount, listing, probability, share, species_listing
@@ -42,6 +42,8 @@ def _sections(result: Result, styles: dict[str, Any] | None) -> Iterator[tuple[s
     yield "Key numbers", _definitions([*key_numbers(result), ("Why this method", result.method_reason)])
     if result.warnings:
         yield "Warnings", f'<ul class="warnings">{_tags("li", result.warnings)}</ul>'
+    if result.notes:
+        yield "Notes", f"<ul>{_tags('li', result.notes)}</ul>"
     if result.fit:
         yield "Branches", _branches(result)
         yield "Root", _roots(result)
@@ -59,12 +61,13 @@ def _sections(result: Result, styles: dict[str, Any] | None) -> Iterator[tuple[s
 def _branches(result: Result) -> str:
     fit, branches, bootstrap = result.fit, result.branches, result.bootstrap
     assert fit and branches
-    header = ["Clade", "Support s_v", "Confidence", "Families", "Paralogs alone"]
+    header = ["Clade", "Confidence", "Call", "Support s_v", "Families", "Paralogs alone"]
     rows = [
         [
             species_listing(fit.tree.leaves(node), result.genes.species, _NAMES_SHOWN),
+            probability(branches.confidence[node]),
+            call_words(branches.doubt(node)),
             share(fit.clade_support[node]),
-            probability(branches.confidence[node]) + (" ✓" if branches.well_supported[node] else ""),
             _score(branches.families_for[node], branches.families_against[node]),
             f"{Verdict(branches.verdict[node]).words},\u00a0"
             + _score(branches.paralogs_for[node], branches.paralogs_against[node]),
@@ -73,10 +76,10 @@ def _branches(result: Result) -> str:
         for node in fit.tree.clades()
     ]
     note = (
-        "Support s_v is the share of the evidence about a clade that agrees with it: 1 is no conflict and "
-        "0.33 is chance. Confidence also weighs how many families there are, and ✓ marks a well supported "
-        "branch. Families are counted as for : against. The verdict of the paralogs alone also weighs how "
-        "credible each duplication is."
+        "Confidence weighs how far the evidence for a clade leads its rivals, and how much there is of it. "
+        "Support s_v is the share of the evidence that agrees with it: 1 is no conflict and 0.33 is chance. "
+        "Families are counted as for : against. The verdict of the paralogs alone also weighs how credible "
+        "each duplication is."
     )
     return _tag("p", note) + _table(header + (["Bootstrap"] if bootstrap else []), rows)
 

@@ -63,7 +63,10 @@ def branches_table(result: Result) -> Table:
             "confirmed_duplications": numbers(history.confirmed if history else None),
             "losses": numbers(history.losses if history else None),
             "length": numbers(branches.length),
+            "gains": numbers(history.gains if history else None),
+            "ancestral_genes": numbers(history.genes if history else None),
         }
+        | call_columns(clades, branches)
     )
 
 
@@ -82,6 +85,11 @@ def support_columns(named: NamedTree, clade_support: Floats, branches: Branches)
     }
 
 
+def call_columns(clades: Sequence[int], branches: Branches) -> Columns:
+    doubts = [branches.doubt(node) for node in clades]
+    return {"call": [doubt.call.words for doubt in doubts], "reason": [doubt.words for doubt in doubts]}
+
+
 def roots_table(result: Result) -> Table:
     return root_rows(result.branches.roots if result.branches else (), result.genes.species)
 
@@ -89,10 +97,15 @@ def roots_table(result: Result) -> Table:
 def root_rows(roots: Sequence[RootPosition], names: Sequence[str]) -> Table:
     """The positions of the root, best first. Each lies between the species of `side` and the rest."""
     rows = [
-        (rank, _names(root.side, names), *map(number, (root.weight, root.support, root.paralog_support)))
+        (
+            rank,
+            _names(root.side, names),
+            *map(number, (root.weight, root.support, root.paralog_support)),
+            root.duplications_against if root.duplications_against >= 0 else None,
+        )
         for rank, root in enumerate(roots, 1)
     ]
-    return ["rank", "side", "triple_weight", "support", "paralog_support"], rows
+    return ["rank", "side", "triple_weight", "support", "paralog_support", "duplications_against"], rows
 
 
 def transfers_table(result: Result) -> Table:

@@ -8,14 +8,37 @@ from typing import Any
 from paraphylo.errors import InputError
 from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
+from paraphylo.output.other_programs import plain_names
 
 
 def species_tree_text(
-    result: Result, kind: str = "newick", *, lengths: bool = False, label: str = "support"
+    result: Result,
+    kind: str = "newick",
+    *,
+    lengths: bool = False,
+    label: str = "support",
+    plain: bool = False,
 ) -> str:
-    """The tree as ``newick``, ``nexus`` or ``phyloxml``, with s_v as inner labels.
+    """The species tree as the text of a file. Raises `InputError` if there is no tree.
 
-    With `lengths` it has branch lengths, where the input had scores to estimate them from.
+    Parameters
+    ----------
+    result
+        From `analyse` or `open_result`.
+    kind : {"newick", "nexus", "phyloxml"}
+        Newick holds one number for each branch, and the other two hold all.
+    lengths
+        Give branch lengths, where the input had scores or gene trees to estimate them from.
+    label : {"support", "confidence", "bootstrap"}
+        The number that labels each branch. ``support`` is the paper's s_v.
+    plain
+        Put ``_`` for spaces and punctuation in the names, so that they need no quotes.
+
+    Examples
+    --------
+    >>> text = paraphylo.species_tree_text(result, label="confidence", plain=True)
+    >>> "Exemplaria_prima" in text
+    True
     """
     if result.fit is None:
         raise InputError("There is no species tree.", result.no_tree_reason)
@@ -28,8 +51,9 @@ def species_tree_text(
         support["bootstrap"] = result.bootstrap.frequency
     if label not in support:
         raise InputError(f"This tree has no label {label!r}.", f"Choose one of {', '.join(support)}.")
+    names = plain_names(result.genes.species) if plain else result.genes.species
     # Newick has room for one label, and takes the first.
-    return format_tree(kind, tree, result.genes.species, {label: support[label]} | support)
+    return format_tree(kind, tree, names, {label: support[label]} | support)
 
 
 def species_tree_svg(result: Result, styles: dict[str, Any] | None = None) -> str:

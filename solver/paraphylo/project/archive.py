@@ -23,7 +23,8 @@ from paraphylo.project.codec import Decoder, Encoder
 from paraphylo.settings import Settings
 from paraphylo.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""Version 2 adds fields and keeps long texts in arrays, so a file of version 1 reads as one of version 2."""
 _HEADER, _DOCUMENT = "paraphylo.json", "project.json"
 _NAME_AT = 30
 """Where a zip archive has the name of its first member."""

@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import fields, is_dataclass
 from enum import Enum
+from itertools import chain, pairwise
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
 
@@ -18,6 +19,10 @@ import numpy as np
 
 from paraphylo.model.arrays import is_constant
 from paraphylo.settings import OF_THIS_COMPUTER, Settings
+
+_TEXT_BYTES = 2**21
+_LONG_TEXTS = 2**16
+"""Texts longer than this in all, such as proteins, are stored as arrays: JSON would read them in one call."""
 
 
 def stored_fields(kind: Any) -> Iterator[str]:
@@ -46,12 +51,28 @@ class Encoder:
             return {"$id": number} | {n: self.encode(getattr(value, n)) for n in stored_fields(type(value))}
         if isinstance(value, dict):
             return {key: self.encode(item) for key, item in value.items()}
+        if isinstance(value, tuple) and (pieces := self._texts(value)):
+            return {"$texts": pieces}
         if isinstance(value, tuple | list | frozenset):
             items = sorted(value) if isinstance(value, frozenset) else value
             return [item if type(item) is str else self.encode(item) for item in items]
         if isinstance(value, np.generic):
             value = value.item()
         return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+    def _texts(self, items: tuple[Any, ...]) -> list[int] | None:
+        """The arrays that hold `items` in UTF-8, parted by NUL. None unless they are long and have none."""
+        if set(map(type, items)) != {str} or len(items) + sum(map(len, items)) <= _LONG_TEXTS:
+            return None
+        ends = np.cumsum(np.fromiter(map(len, items), np.int64, len(items)) + 1)
+        pieces = []
+        for start, stop in pairwise([0, *(np.flatnonzero(np.diff(ends // _TEXT_BYTES)) + 1), len(items)]):
+            text = "\0".join(items[start:stop])
+            if text.count("\0") != stop - start - 1:
+                return None
+            pieces.append(np.frombuffer(text.encode(errors="surrogatepass"), np.uint8))
+        self.arrays += pieces
+        return list(range(len(self.arrays) - len(pieces), len(self.arrays)))
 
 
 class Decoder:
@@ -75,6 +96,9 @@ class Decoder:
             return {key: self.decode(arguments[1], item) for key, item in _checked(data, dict).items()}
         if origin is tuple and arguments[-1] is not ...:
             return tuple(self.decode(k, item) for k, item in zip(arguments, data, strict=True))
+        if origin is tuple and arguments[0] is str and isinstance(data, dict):
+            pieces = (self._read_array(number).tobytes() for number in data["$texts"])
+            return tuple(chain.from_iterable(p.decode(errors="surrogatepass").split("\0") for p in pieces))
         if origin in (tuple, frozenset):
             if arguments[0] is str and set(map(type, _checked(data, list))) <= {str}:
                 return origin(data)

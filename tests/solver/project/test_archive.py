@@ -155,3 +155,13 @@ def test_a_project_without_a_run_has_no_result(example_result, tmp_path):
     save_project(tmp_path / "a.paraphylo", replace(Project.of(example_result), result=None))
     with pytest.raises(InputError, match="before any run"):
         paraphylo.open_result(tmp_path / "a.paraphylo")
+
+
+@pytest.mark.parametrize("odd", ["", ODD, "a\0b", "\udc80"])
+def test_long_texts_come_back_whole(example_result, tmp_path, monkeypatch, odd):
+    monkeypatch.setattr("paraphylo.project.codec._TEXT_BYTES", 5_000)
+    proteins = (odd, *("MK" * (length % 90) for length in range(len(example_result.genes) - 2)), odd)
+    save_project(tmp_path / "a", Project(replace(example_result.dataset, proteins=proteins)))
+    assert open_project(tmp_path / "a").dataset.proteins == proteins
+    with zipfile.ZipFile(tmp_path / "a") as archive:
+        assert (b"MKMK" in archive.read("project.json")) == ("\0" in odd)

@@ -9,10 +9,19 @@ from __future__ import annotations
 import time
 from dataclasses import dataclass
 
+import numpy as np
+
+from paraphylo.model.arrays import Ints
+
 _SEARCH_SHARE = 0.25
 _SURVEY_SHARE = 0.125
 _NARROWING_SHARE = 0.125
 _MOST_OF_FAMILY = 0.025
+
+_BRIEF_SECONDS = 5.0
+_BOUND_SHARE = 0.25
+_BOUND_SECONDS, _BOUND_SECONDS_PER_SQUARE = 0.01, 4e-6
+"""What the relaxation with P4 rows takes for one family, roughly."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +55,21 @@ class Clock:
 
 
 class Budget:
-    def __init__(self, family_seconds: float, run_seconds: float, work: float):
-        """`work` is Σ n² over the families that are not cographs. The clock starts now."""
-        self._family_seconds, self._run_seconds, self._work = family_seconds, run_seconds, work
+    def __init__(self, family_seconds: float, run_seconds: float, work: float, brief: bool):
+        """`work` is Σ n² over the families that are not cographs. The clock starts now.
+
+        A `brief` budget deals out far fewer nominal seconds than the clock allows, so no clock decides.
+        """
+        self._family_seconds, self._work, self._brief = family_seconds, work, brief
+        self._run_seconds = min(run_seconds, _BRIEF_SECONDS) if brief else run_seconds
         self._deadline = time.monotonic() + run_seconds
+
+    def affordable(self, sizes: Ints) -> int:
+        """How many of the families of these sizes, in this order, may have their bounds raised."""
+        if not self._brief:
+            return len(sizes)
+        seconds = np.cumsum(_BOUND_SECONDS + _BOUND_SECONDS_PER_SQUARE * sizes**2.0)
+        return int(np.searchsorted(seconds, _BOUND_SHARE * self._run_seconds))
 
     def seconds_left(self) -> float:
         return max(0.0, self._deadline - time.monotonic())
