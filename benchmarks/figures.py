@@ -20,7 +20,7 @@ from benchmarks.harness import write_csv
 from paraphylo.figures.comparison.tanglegram import tanglegram_scene
 from paraphylo.figures.family.gene_tree import gene_tree_scene
 from paraphylo.figures.family.reconciliation import reconciliation_scene
-from paraphylo.figures.plots.heat_map import counts_scene
+from paraphylo.figures.plots.heat_map import HeatMap, heat_map_scene
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.figures.species_tree.branch_facts import scored_facts
@@ -75,7 +75,7 @@ def builders(species: int, typeface: Typeface) -> dict[str, Callable[[], Scene]]
         "tanglegram": partial(tanglegram_scene, facts, rival, ("One", "Other"), None, typeface),
         "gene tree": partial(gene_tree_scene, family, genes, typeface=typeface),
         "reconciliation": partial(reconciliation_scene, reconciled, genes, tree, typeface=typeface),
-        "heat map": partial(counts_scene, shared, sizes, names, True, typeface),
+        "heat map": partial(heat_map_scene, HeatMap(shared, sizes, range(len(names)), names), typeface),
     }
 
 

@@ -23,35 +23,14 @@ def menu_button(text: str, menu: QMenu, tip: str) -> QPushButton:
     return widget
 
 
-class ViewButtons(QWidget):
-    """Zoom, fit, copy and export for `view`. `name` gives the stem of the suggested file name.
+class FigureButtons(QWidget):
+    """Copy and export for what `scene` gives, after any `others`. `name` gives the file's stem."""
 
-    `scene` gives what to copy and export, if that is not just the view's figure.
-    """
-
-    def __init__(
-        self,
-        view: SceneView,
-        name: Callable[[], str],
-        zoom: bool = True,
-        scene: Callable[[], Scene | None] | None = None,
-    ):
+    def __init__(self, scene: Callable[[], Scene | None], name: Callable[[], str], *others: QWidget):
         super().__init__()
-        self._view, self._name, self._worker = view, name, Worker(self)
-        self._scene = scene or (lambda: view.figure)
+        self._scene, self._name, self._worker = scene, name, Worker(self)
         self._export = tool_button("export", "Export figure", self.export)
-        zooming = [
-            tool_button("zoom-out", "Zoom out (−)", lambda: view.zoom(1 / 1.4)),
-            tool_button("zoom-in", "Zoom in (+)", lambda: view.zoom(1.4)),
-            tool_button("fit", "Show the whole figure (0)", view.fit),
-        ]
-        saving = [
-            tool_button("copy", "Copy figure", self.copy),
-            self._export,
-        ]
-        self.setLayout(row(*zooming * zoom, *saving, spacing=0))
-        view.figure_changed.connect(self._follow)
-        self._follow()
+        self.setLayout(row(*others, tool_button("copy", "Copy figure", self.copy), self._export, spacing=0))
 
     def offer(self, exports: QMenu) -> None:
         """Make the export button open a menu, where there is more to export than the figure."""
@@ -66,6 +45,27 @@ class ViewButtons(QWidget):
     def copy(self) -> None:
         if scene := self._scene():
             self._worker.start(lambda _: clipboard_forms(scene), copy_forms, isolated=False)
+
+
+class ViewButtons(FigureButtons):
+    """Zoom, fit, copy and export for `view`. `scene` gives what to export, if not just the view's figure."""
+
+    def __init__(
+        self,
+        view: SceneView,
+        name: Callable[[], str],
+        zoom: bool = True,
+        scene: Callable[[], Scene | None] | None = None,
+    ):
+        zooming = [
+            tool_button("zoom-out", "Zoom out (−)", lambda: view.zoom(1 / 1.4)),
+            tool_button("zoom-in", "Zoom in (+)", lambda: view.zoom(1.4)),
+            tool_button("fit", "Show the whole figure (0)", view.fit),
+        ]
+        super().__init__(scene or (lambda: view.figure), name, *zooming * zoom)
+        self._view = view
+        view.figure_changed.connect(self._follow)
+        self._follow()
 
     def _follow(self) -> None:
         self.setEnabled(self._view.figure is not None)

@@ -60,7 +60,8 @@ _LEFT, _RIGHT = (
 class Column:
     """`text` gives an item's cell, and `keys` what all items sort by. `letters` is the first width.
 
-    A column grows to hold the numbers and short words in sight. Only longer text is ever cut short.
+    A column grows to hold the numbers and short words in sight. Only longer text is ever cut short,
+    and not that of a `whole` column. `detail` gives a cell's tooltip, if that says more than its text.
     """
 
     title: str
@@ -71,6 +72,8 @@ class Column:
     numeric: bool = False
     icon: Callable[[int], QIcon] | None = None
     tick: Callable[[int], bool] | None = None
+    whole: bool = False
+    detail: Callable[[int], str] | None = None
 
     def padded(self, text: str) -> str:
         """Numbers stand at the right, where they would touch the text of the next column."""
@@ -145,7 +148,11 @@ class ItemModel(QAbstractTableModel):
             return column.tick and (Qt.CheckState.Checked if column.tick(item) else Qt.CheckState.Unchecked)
         if role == _ICON:
             return column.icon(item) if column.icon else None
-        return column.padded(column.text(item)) if role == _DISPLAY else tooltip(column.text(item))
+        return (
+            column.padded(column.text(item))
+            if role == _DISPLAY
+            else tooltip((column.detail or column.text)(item))
+        )
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         can_tick = index.isValid() and self.columns[index.column()].tick
@@ -264,7 +271,9 @@ class ItemTable(QTableView):
             if section == len(columns) - 1 and not column.numeric:
                 continue
             texts = [column.padded(column.text(item)) for item in items]
-            whole = [at for at, text in enumerate(texts) if column.numeric or len(text) <= _SHORT]
+            whole = [
+                at for at, text in enumerate(texts) if column.numeric or column.whole or len(text) <= _SHORT
+            ]
             if whole:
                 widest = max(whole, key=lambda at: metrics.horizontalAdvance(texts[at]))
                 needed = self.sizeHintForIndex(self.table.index(top + widest, section)).width() + 2

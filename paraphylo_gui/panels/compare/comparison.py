@@ -2,15 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from paraphylo.errors import InputError
 from paraphylo.figures.comparison.tanglegram import agreement, tanglegram_scene
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.typeface import Typeface
-from paraphylo.figures.species_tree.branch_facts import BranchFacts, result_facts, root_nodes, scored_facts
+from paraphylo.figures.species_tree.branch_facts import (
+    BranchFacts,
+    nodes_by_clade,
+    result_facts,
+    root_nodes,
+    scored_facts,
+)
 from paraphylo.figures.species_tree.figure import tree_scene
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.dataset import Dataset
@@ -25,10 +32,34 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """The other tree, as it was read, and what to call it."""
+    """The other tree, as it was read, and what to call it. The user may have put its root beside `root`."""
 
     name: str
     tree: NamedTree
+    root: tuple[str, ...] = ()
+
+    @classmethod
+    def from_json(cls, saved: Any) -> Rival | None:
+        """From a project's ``styles["comparison"]``. A damaged entry counts as none."""
+        try:
+            above, leaves = [int(node) for node in saved["parent"]], saved["leaves"]
+            names = tuple(str(name) for name in leaves if name is not None)
+            number = iter(range(len(names)))
+            label = [-1 if name is None else next(number) for name in leaves]
+            in_order = all(node < parent < len(above) for node, parent in enumerate(above[:-1]))
+            inner = {node for node, own in enumerate(label) if own < 0}
+            if not in_order or above[-1] != -1 or len(label) != len(above) or inner != set(above[:-1]):
+                return None
+            tree = NamedTree(Tree.from_parents(above, label), names)
+            return cls(str(saved["name"]), tree, tuple(map(str, saved.get("root", ()))))
+        except (TypeError, KeyError, ValueError, IndexError):
+            return None
+
+    def to_json(self) -> dict[str, Any]:
+        """Each name is a string of its own, so that renaming a species reaches it."""
+        tree, names = self.tree.tree, self.tree.names
+        leaves = [names[label] if label >= 0 else None for label in tree.label.tolist()]
+        return {"name": self.name, "parent": tree.parent.tolist(), "leaves": leaves, "root": list(self.root)}
 
     @classmethod
     def of_run(cls, name: str, result: Result | None) -> Rival:
@@ -54,15 +85,20 @@ class Comparison:
     our_root: tuple[int, ...] = ()
 
 
-def read_rival(path: Path, progress: Progress) -> Rival:
+def read_rival(path: Path, species: Sequence[str], progress: Progress) -> Rival:
+    """The tree of a file, if it has enough of `species` to be compared."""
+    from paraphylo.branches.score import match_species
     from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.project import is_project, open_project
 
     if is_project(path):
         # The command line gives every project the same name, in a folder that the user named.
         name = path.resolve().parent.name if path.stem == "result" else path.stem
-        return Rival.of_run(name, open_project(path, progress).result)
-    return Rival(path.name, read_species_tree(path))
+        rival = Rival.of_run(name, open_project(path, progress).result)
+    else:
+        rival = Rival(path.name, read_species_tree(path))
+    match_species(rival.tree, species)
+    return rival
 
 
 def without_input(result: Result) -> Result:
@@ -70,20 +106,22 @@ def without_input(result: Result) -> Result:
     return replace(result, dataset=Dataset(result.genes), refined=None)
 
 
-def compare(
-    result: Result, source: Path | Rival, root: tuple[int, ...] | None, progress: Progress
-) -> Comparison:
-    """Compare with a file or a tree, first rooted between the species of `root` and the rest if given."""
+def compare(result: Result, rival: Rival, progress: Progress) -> Comparison:
     from paraphylo.branches.roots import rooted_at
     from paraphylo.branches.score import match_species, score_tree
     from paraphylo.trees.distances import compare_trees
 
-    rival = source if isinstance(source, Rival) else read_rival(source, progress)
     named, species = rival.tree, result.genes.species
-    if root is not None:
-        matched = match_species(named, species, result.curation.dropped_species)[0]
-        named = NamedTree(rooted_at(matched.tree, root), species)
-    score = score_tree(result, named, progress)
+    matched, notes = match_species(named, species, result.curation.dropped_species)
+    leaves = matched.tree.leaves().tolist()
+    side = tuple(s for s in leaves if species[s] in rival.root)
+    # After a species was added, the chosen side may no longer be a side of this tree.
+    sides = nodes_by_clade(matched.tree)
+    if 0 < len(side) < len(leaves) and (frozenset(side) in sides or frozenset(leaves) - set(side) in sides):
+        score = score_tree(result, NamedTree(rooted_at(matched.tree, side), species), progress)
+        score = replace(score, notes=tuple(dict.fromkeys((*notes, *score.notes))))
+    else:
+        rival, score = replace(rival, root=()), score_tree(result, named, progress)
     tree = score.named.tree
     facts = scored_facts(tree, species, score.clade_support, score.branches, "rival")
     found = Comparison(rival, score, facts, root_nodes(tree, score.branches), {}, None)

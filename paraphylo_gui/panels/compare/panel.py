@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QStackedWidget, QWidget
 
+from paraphylo.errors import InputError
 from paraphylo.figures.scene.shapes import Key
-from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.result import Result
+from paraphylo_gui.dialogs.error import show_error
 from paraphylo_gui.dialogs.files import ANY_FILE, ask_open
 from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
@@ -20,16 +21,18 @@ from paraphylo_gui.panels.compare.comparison import (
     Rival,
     compare,
     comparison_scene,
+    read_rival,
     without_input,
 )
 from paraphylo_gui.panels.compare.scores import ScoresPane
-from paraphylo_gui.shell.status import JobStrip
+from paraphylo_gui.panels.tree.styling import tree_style
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.fonts import QtTypeface
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.saving import save_table, save_tree
 from paraphylo_gui.views.tools import ViewButtons, ViewSearch
-from paraphylo_gui.widgets.basic import Banner, Placeholder, button, column, frame, row, splitter
+from paraphylo_gui.widgets.basic import Banner, Placeholder, button, column, frame, row, splitter, tool_button
+from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
 _FILTERS = (
@@ -43,18 +46,17 @@ _OTHER_ROOT = "The two trees are rooted differently, which adds to the distances
 
 
 class ComparePanel(Panel):
-    """The other tree stays through a new run on the same data, and is scored again."""
+    """The other tree is part of the project, under ``styles["comparison"]``. Each run scores it again."""
 
-    topics = (Topic.RESULT, Topic.STYLES)
+    topics = (Topic.RUN, Topic.RESULT, Topic.STYLES)
 
     def __init__(self, state: AppState):
         super().__init__(state)
         self.comparison: Comparison | None = None
-        self._rival: Rival | None = None
-        self._rerooted = False
+        self._scored: object = None
         self._open_buttons: list[QPushButton] = []
         self._earlier_buttons: list[QPushButton] = []
-        self.worker, self.painter = Worker(self), Worker(self)
+        self.reader, self.worker, self.painter = Worker(self), Worker(self), Worker(self)
         self.view = SceneView("Tanglegram", scrolls=True)
         self.search = ViewSearch(self.view, "Find species")
         tip = "Root the other tree where this run's tree is rooted, so that only their branches differ."
@@ -72,7 +74,6 @@ class ComparePanel(Panel):
         layout = column(self.pages, JobStrip(self.worker, "Scoring the tree"), margin=10)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self.setAcceptDrops(True)
         self.view.selected.connect(self._clicked)
         self.view.activated.connect(self._open_branch)
         self.view.figure_changed.connect(self.exports_changed)
@@ -80,7 +81,7 @@ class ComparePanel(Panel):
         self.scores.pointed.connect(self._point_at)
         self.scores.votes.pointed.connect(self._highlight)
         self.scores.votes.lettered.connect(self._letter)
-        self.scores.reroot.connect(lambda side: self._rival and self._compare(self._rival, side))
+        self.scores.reroot.connect(self._reroot)
 
     def _source_buttons(self, *roles: str) -> tuple[QPushButton, QPushButton]:
         self._open_buttons.append(button("Open tree or project…", self._ask_file, _INVITATION, roles[0]))
@@ -97,35 +98,43 @@ class ComparePanel(Panel):
             for name in ("Branches", "Roots", "Distances")
         }
         buttons.offer(exports)
-        bar = row(self.search, None, *self._source_buttons("small", "small"), buttons)
+        self.remove = tool_button("cancel", "Remove the other tree", self._remove)
+        bar = row(self.search, None, *self._source_buttons("small", "small"), self.remove, buttons)
         return frame(column(bar, self.notes, self.view, spacing=4, margin=8))
 
     def refresh(self, changed: set[Topic]) -> None:
-        result, earlier = self.state.result, self.state.earlier
-        if Topic.RESULT not in changed:
-            self._draw(keep_view=True)
-            return
+        result, earlier, saved = self.state.result, self.state.earlier, self.state.styles.get("comparison")
         for widget in self._open_buttons:
             widget.setEnabled(result is not None)
         for widget in self._earlier_buttons:
             widget.setEnabled(earlier is not None and earlier.fit is not None)
-        self.placeholder.text.setText(_INVITATION if result else f"Run an analysis first. {_INVITATION}")
+        if (
+            Topic.RUN not in changed
+            and saved == self._scored
+            and (self.comparison or Topic.RESULT not in changed)
+        ):
+            self._draw(keep_view=True)
+            return
         self.worker.cancel()
         self.painter.cancel()
-        self.comparison = None
+        self.comparison, self._scored, rival = None, saved, Rival.from_json(saved)
         self.scores.votes.ask(None)
-        self.view.show_message("")
+        self.view.show_message("Scoring the tree…")
+        self.placeholder.text.setText(_INVITATION if result else f"Run an analysis first. {_INVITATION}")
+        if result and rival:
+            self.worker.start(
+                partial(compare, without_input(result), rival), partial(self._show, result), self._fail
+            )
         self.pages.setCurrentIndex(0)
-        if earlier is None:
-            self._rival = None
-        elif self._rival:
-            self._compare(self._rival)
 
     def open_file(self, path: Path) -> None:
-        self._compare(path)
+        species = self.state.dataset.genes.species if self.state.dataset else ()
+        self.reader.start(
+            partial(read_rival, path, species), self._take, isolated=path.suffix == ".paraphylo"
+        )
 
     def compare_earlier(self) -> None:
-        self._compare(Rival.of_run("Previous run", self.state.earlier))
+        self._take(Rival.of_run("Previous run", self.state.earlier))
 
     def figure(self) -> Figure | None:
         return Figure("tanglegram", self.view.figure) if self.view.figure else None
@@ -153,13 +162,6 @@ class ComparePanel(Panel):
                 lambda kind: format_tree(kind, score.named.tree, score.named.names, values),
             )
 
-    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        urls = event.mimeData().urls()
-        event.setAccepted(self.state.result is not None and len(urls) == 1 and urls[0].isLocalFile())
-
-    def dropEvent(self, event: QDropEvent) -> None:
-        self.open_file(Path(event.mimeData().urls()[0].toLocalFile()))
-
     def _enable_exports(self) -> None:
         for name, action in self._table_actions.items():
             action.setEnabled(self.scores.table(name) is not None)
@@ -168,13 +170,29 @@ class ComparePanel(Panel):
         if path := ask_open(self, "Open a tree or project to compare with", _FILTERS):
             self.open_file(path)
 
-    def _compare(self, source: Path | Rival, root: tuple[int, ...] | None = None) -> None:
-        if result := self.state.result:
-            job = partial(compare, without_input(result), source, root)
-            self.worker.start(job, partial(self._show, result, root is not None))
+    def _take(self, rival: Rival) -> None:
+        # The same tree again is no change to the project, but scoring it may have been cancelled.
+        if rival.to_json() == self._scored and not self.comparison:
+            self.refresh({Topic.RUN})
+        self.state.set_style("comparison", rival.to_json(), f"compare with {rival.name}")
 
-    def _show(self, result: Result, rerooted: bool, comparison: Comparison) -> None:
-        self._rival, self._rerooted = comparison.rival, rerooted
+    def _reroot(self, side: tuple[int, ...]) -> None:
+        if self.comparison:
+            rival, names = self.comparison.rival, self.comparison.score.named.names
+            rooted = replace(rival, root=tuple(names[species] for species in side))
+            self.state.set_style("comparison", rooted.to_json(), f"root {rival.name} elsewhere")
+
+    def _remove(self) -> None:
+        self.state.set_style("comparison", None, "remove the other tree")
+
+    def _fail(self, error: Exception) -> None:
+        """A saved tree may have too few species left in a later run, which is no reason for a dialog."""
+        if isinstance(error, InputError):
+            self.placeholder.text.setText(f"{error.cause} {_INVITATION}")
+        else:
+            show_error(self, error)
+
+    def _show(self, result: Result, comparison: Comparison) -> None:
         # While this page is hidden, a newer result can arrive unnoticed.
         if result is self.state.result:
             self.comparison = comparison
@@ -190,8 +208,8 @@ class ComparePanel(Panel):
         result, comparison = self.state.result, self.comparison
         if result is None or comparison is None:
             return
-        style = TreeStyle.from_json(self.state.styles.get("tree"))
-        name = comparison.rival.name + ", rerooted" * self._rerooted
+        style = tree_style(self.state)
+        name = comparison.rival.name + ", rerooted" * bool(comparison.rival.root)
         self.scores.show_comparison(result, comparison, style.display_names(result.genes.species))
         self.painter.start(
             lambda _: Drawing(comparison_scene(result, comparison, name, style, QtTypeface(style.font))),
@@ -229,7 +247,7 @@ class ComparePanel(Panel):
 
     def _root_alike(self) -> None:
         if self.comparison and self.comparison.our_root:
-            self._compare(self.comparison.rival, self.comparison.our_root)
+            self._reroot(self.comparison.our_root)
 
     def _open_branch(self, key: Key) -> None:
         if isinstance(key, tuple) and key[0] == "branch":

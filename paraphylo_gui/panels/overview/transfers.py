@@ -41,7 +41,9 @@ class TransfersCard(QFrame):
     def show_result(self, result: Result | None, style: TreeStyle) -> None:
         candidates = self._candidates = result.history.transfers if result and result.history else ()
         self._export.setEnabled(bool(candidates))
-        if candidates:
+        if result and result.fit and result.history is None:
+            self.remark.setText("They are listed when the analysis has finished.")
+        elif candidates:
             self.remark.setText("Families at odds with the tree, likeliest transfer first.")
         else:
             self.remark.setText(
@@ -62,9 +64,13 @@ def _columns(result: Result, candidates: Sequence[TransferCandidate], style: Tre
     short, genes = abbreviated(style.display_names(result.genes.species)), result.genes
     families = [candidate.family for candidate in candidates]
 
-    def species(item: int) -> str:
+    def culprits(item: int) -> list[str]:
         counts = Counter(genes.species_of[list(candidates[item].genes)].tolist())
-        return listing((short[s] + f" ({n})" * (n > 1) for s, n in counts.most_common()), 6)
+        return [short[s] + f" ({n})" * (n > 1) for s, n in counts.most_common()]
+
+    def species(item: int) -> str:
+        named = culprits(item)
+        return "".join(named[:1]) + f" +{len(named) - 1}" * (len(named) > 1)
 
     @cache
     def description(item: int) -> str:
@@ -79,7 +85,7 @@ def _columns(result: Result, candidates: Sequence[TransferCandidate], style: Tre
             "Conflict",
             lambda item: amount(round(candidates[item].conflict, 1)),
             lambda: [candidate.conflict for candidate in candidates],
-            "The family's species triples that the tree does not display",
+            "How many trios of species the family groups otherwise than the tree does",
             numeric=True,
         ),
         Column(
@@ -87,7 +93,8 @@ def _columns(result: Result, candidates: Sequence[TransferCandidate], style: Tre
             species,
             lambda: list(map(species, items)),
             "The species of the genes without which the conflict ends",
-            14,
+            whole=True,
+            detail=lambda item: listing(culprits(item), 12),
         ),
         Column(
             "Description",

@@ -56,6 +56,8 @@ class StyleForm(QWidget):
         self.clear_names = button(
             "Clear", lambda: self.change("clear the names", names={}), "Show the names of the input.", "small"
         )
+        reset_tip = "Go back to the default look. Names, clades and traits stay."
+        self.reset = button("Reset style", self._reset, reset_tip, "small")
         table_tip = "Read a table of two columns: the species, and the name to show for it."
         sections = column(
             self._tree_section(),
@@ -77,15 +79,7 @@ class StyleForm(QWidget):
             row(button("Names from a table…", self._ask_names, table_tip, "small"), self.clear_names, None),
             self.names_note,
             None,
-            row(
-                None,
-                button(
-                    "Reset style",
-                    self._reset,
-                    "Go back to the default look. Names, clades and traits stay.",
-                    "small",
-                ),
-            ),
+            row(None, self.reset),
             spacing=6,
             margin=2,
         )

@@ -9,7 +9,7 @@ from paraphylo.formats.trees.newick import to_newick
 from paraphylo.formats.trees.species_trees import format_tree, read_species_tree
 from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.progress import Progress
-from paraphylo.project import Project, save_project
+from paraphylo.project import Project, open_project, save_project
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.compare.comparison import Rival, compare, read_rival
@@ -91,13 +91,45 @@ def test_a_wrong_branch_of_a_nexus_tree_leads_to_the_families_against_it(panel, 
     assert (state.selection.page, state.selection.witness.paralogs) == (Page.FAMILIES, True)
 
 
+def test_the_other_tree_and_its_root_are_saved_with_the_project_and_undone(panel, state, tmp_path, settle):
+    result = state.result
+    (tmp_path / "mine.nwk").write_text(to_newick(result.fit.tree, result.genes.species), encoding="utf-8")
+    panel.open_file(tmp_path / "mine.nwk")
+    settle()
+    panel.scores.reroot.emit(result.branches.roots[-1].side)
+    settle()
+    distances = panel.comparison.distances.raw
+    assert all(distances)
+    save_project(tmp_path / "p.paraphylo", state.project())
+    (tmp_path / "mine.nwk").unlink()
+    panel.remove.click()
+    assert panel.placeholder.isVisible() and "comparison" not in state.styles
+    state.undo()
+    state.undo()
+    settle()
+    assert not any(panel.comparison.distances.raw)
+    state.open(result.dataset, result=result, styles=open_project(tmp_path / "p.paraphylo").styles)
+    settle()
+    assert panel.comparison.distances.raw == distances
+    assert "mine.nwk, rerooted" in texts(panel.view.figure)
+
+
+@pytest.mark.parametrize("parent", [None, [], [1, 0, -1], [2, 2, 5], [1, 2, -1], "x"])
+def test_a_damaged_saved_tree_counts_as_none(parent):
+    saved = {"name": "mine", "parent": [2, 2, -1], "leaves": ["a", "b", None], "root": []}
+    assert Rival.from_json(saved).to_json() == saved
+    assert Rival.from_json({**saved, "parent": parent}) is None
+
+
 def test_an_unrooted_tree_can_be_rooted_like_ours(example_result):
     result, tree = example_result, example_result.fit.tree
     elsewhere = rooted_at(tree, result.branches.roots[-1].side)
     unrooted = Tree.from_clusters(tree.leaves().tolist(), sorted(elsewhere.clusters(), key=len)[:-1])
     rival = Rival("unrooted", NamedTree(unrooted, result.genes.species))
-    first = compare(result, rival, None, Progress())
-    again = compare(result, rival, first.our_root, Progress())
+    first = compare(result, rival, Progress())
+    again = compare(
+        result, replace(rival, root=[result.genes.species[s] for s in first.our_root]), Progress()
+    )
     assert all(first.distances.raw)
     assert (again.distances.raw, again.our_root) == ((0, 0, 0, 0), ())
 
@@ -130,19 +162,21 @@ def test_a_saved_project_is_a_tree_to_compare_with(example_result, tmp_path):
     result = example_result
     project = Project(result.dataset, result.settings, result.curation, result, {})
     save_project(tmp_path / "run.paraphylo", project)
-    comparison = compare(result, tmp_path / "run.paraphylo", None, Progress())
+    comparison = compare(
+        result, read_rival(tmp_path / "run.paraphylo", result.genes.species, Progress()), Progress()
+    )
     assert comparison.rival.name == f"run ({result.method})"
     assert comparison.distances.raw == (0, 0, 0, 0)
     save_project(tmp_path / "empty.paraphylo", replace(project, result=None))
     with pytest.raises(InputError, match="no species tree"):
-        read_rival(tmp_path / "empty.paraphylo", Progress())
+        read_rival(tmp_path / "empty.paraphylo", (), Progress())
 
 
 def test_a_tree_on_some_of_the_species_is_compared_on_those(example_result):
     tree = example_result.fit.tree.restricted(range(5))
     assert isinstance(tree, Tree)
     comparison = compare(
-        example_result, Rival("part", NamedTree(tree, example_result.genes.species)), None, Progress()
+        example_result, Rival("part", NamedTree(tree, example_result.genes.species)), Progress()
     )
     assert len(comparison.distances.shared) == 5
     assert set(comparison.agreement.values()) == {"yes"}

@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from paraphylo.branches.votes import Resolution
 from paraphylo.figures.plots.axes import round_step
 from paraphylo.figures.plots.heat_map import shared_orthologs, shared_table
-from paraphylo.figures.plots.overview import PLOTS, doubling_bins, overview_scenes
+from paraphylo.figures.plots.overview import PLOTS, branch_support, doubling_bins, overview_scenes
 from paraphylo.figures.plots.resolutions import WIDTH, lettered_groups, resolutions_scene
 from paraphylo.figures.scene.shapes import Texts
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.figures.svg import to_svg
+from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.model.relation import Genes, Relation
 from tests.solver.figures.samples import ODD_NAMES, svg_texts, texts, with_odd_names, without_tree
 
@@ -57,7 +58,10 @@ def test_the_plots_count_every_family_and_branch(example_result):
     sizes, edits, support, shared = overview_scenes(result).values()
     assert sum(bar_totals(sizes)) == len(result.families)
     assert sum(bar_totals(edits)) == np.count_nonzero(result.table.inserted + result.table.deleted)
-    assert sorted(node for _, node in support.stops) == result.fit.tree.clades()
+    bars = branch_support(result, TreeStyle())
+    nodes = [node for (node,) in bars.members]
+    assert sorted(nodes) == result.fit.tree.clades() and "Confidence" in texts(support)
+    assert bars.heights == pytest.approx(result.branches.confidence[nodes], abs=0.013)
     assert all(svg_texts(to_svg(shared)).count(name) == 2 for name in ODD_NAMES)
     header, rows = shared_table(result)
     row, column = (header.index(name) for name in texts(shared)[:2])

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
 import numpy as np
 
 from paraphylo.figures.plots.axes import TEXT, round_step
 from paraphylo.figures.scene.palette import ramp
 from paraphylo.figures.scene.scene import Scene
-from paraphylo.figures.scene.shapes import Grid, Key, Lines, Texts
-from paraphylo.figures.scene.typeface import Typeface
+from paraphylo.figures.scene.shapes import Grid, Lines, Texts
+from paraphylo.figures.scene.typeface import SLACK, SPECIES, Italic, Typeface
 from paraphylo.figures.species_tree.clades import styled_nodes
 from paraphylo.figures.species_tree.layout import drawing_order, ordered_children
 from paraphylo.figures.tree_style import TreeStyle
@@ -16,6 +20,7 @@ from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import Relation
 from paraphylo.model.result import Result
 
+CAPTION = ("Genes of the row's species with", "an ortholog in the column's")
 _SHADES = 64
 _BAR = 150.0
 
@@ -59,54 +64,87 @@ def species_order(result: Result, style: TreeStyle) -> list[int]:
     return order + [s for s in sorted(rest) if species[s] not in result.curation.dropped_species]
 
 
-def heat_map_scene(result: Result, style: TreeStyle, typeface: Typeface) -> Scene:
+def families_with_both(result: Result, one: int, other: int) -> list[int]:
+    """The families that have genes of both species."""
+    of_one, of_other = (result.family_of[result.genes.species_of == species] for species in (one, other))
+    return np.intersect1d(of_one[of_one >= 0], of_other).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    """A matrix like that of `shared_orthologs`, for these `species` of `sizes` genes."""
+
+    shared: Ints
+    sizes: Ints
+    species: Sequence[int]
+    names: Sequence[str]
+    italic: Italic = SPECIES
+
+    @cached_property
+    def range(self) -> tuple[int, int]:
+        """The values at the ends of the colour bar."""
+        apart = self.shared[~np.eye(len(self.names), dtype=bool)]
+        low, high = (int(apart.min()), int(apart.max())) if len(apart) else (0, 0)
+        return (low, high) if low < high else (0, max(high, 1))
+
+    def describe(self, row: int, column: int) -> str:
+        count, size = int(self.shared[row, column]), int(self.sizes[row])
+        if row == column:
+            return f"{self.names[row]}\n{size:,} genes"
+        part = f"{count:,} of the {size:,} genes ({count / max(size, 1):.0%})"
+        return f"{part} of {self.names[row]}\nhave an ortholog in {self.names[column]}"
+
+
+def heat_map(result: Result, style: TreeStyle) -> HeatMap:
     order, shown = species_order(result, style), style.display_names(result.genes.species)
     shared = shared_orthologs(result.relation)[np.ix_(order, order)]
-    return counts_scene(shared, result.genes.counts[order], [shown[s] for s in order], style.italic, typeface)
+    return HeatMap(shared, result.genes.counts[order], order, [shown[s] for s in order], style.slant)
 
 
-def counts_scene(shared: Ints, sizes: Ints, names: list[str], italic: bool, typeface: Typeface) -> Scene:
-    """The heat map of a matrix like that of `shared_orthologs`, for species of `sizes` genes."""
-    apart = ~np.eye(len(names), dtype=bool)
-    low, high = (int(shared[apart].min()), int(shared[apart].max())) if apart.any() else (0, 0)
-    low, high = (low, high) if low < high else (0, max(high, 1))
-    cells = np.where(apart, np.minimum((shared - low) * _SHADES // (high - low), _SHADES - 1), _SHADES)
+def heat_map_scene(heat: HeatMap, typeface: Typeface) -> Scene:
+    count = len(heat.names)
 
-    cell = float(np.clip(240 / max(len(names), 1), 10, 24))
+    def at_width(width: float) -> Scene:
+        """The cells give way first, down to the height of a name."""
+        for size in (TEXT, 7.0, 6.0):
+            least = 1.05 * size
+            room = width - _scene(heat, replace(typeface, slack=SLACK), least, size).page().width
+            if room >= 0:
+                break
+        return _scene(heat, typeface, least + max(room, 0) / max(count, 1), size)
+
+    scene = _scene(heat, typeface, float(np.clip(240 / max(count, 1), 10, 24)), TEXT)
+    scene.at_width = at_width
+    return scene
+
+
+def _scene(heat: HeatMap, typeface: Typeface, cell: float, size: float) -> Scene:
+    names, (low, high) = heat.names, heat.range
+    shades = np.minimum((heat.shared - low) * _SHADES // (high - low), _SHADES - 1)
+    cells = np.where(np.eye(len(names), dtype=bool), _SHADES, shades)
     side, middles = cell * len(names), cell * (np.arange(len(names)) + 0.5)
     scene = Scene("Shared orthologs", typeface)
     scene.add(
         Grid([(0, 0), (side, side)], cells, [*ramp(_SHADES), "wash"], "species"),
-        Texts([(-4, y) for y in middles], names, TEXT, anchor="end", italic=italic),
-        Texts([(x, side + 4) for x in middles], names, TEXT, anchor="end", angle=-90, italic=italic),
+        Texts([(-4, y) for y in middles], names, size, anchor="end", italic=heat.italic),
+        Texts([(x, side + 4) for x in middles], names, size, anchor="end", angle=-90, italic=heat.italic),
     )
-    _add_colour_bar(scene, side, low, high)
-
-    def describe(key: Key) -> str:
-        assert isinstance(key, tuple)
-        _, row, column = key
-        if row == column:
-            return f"{names[row]}\n{sizes[row]:,} genes"
-        count, size = int(shared[row, column]), int(sizes[row])
-        part = f"{count:,} of the {size:,} genes ({count / max(size, 1):.0%})"
-        return f"{part} of {names[row]}\nhave an ortholog in {names[column]}"
-
-    scene.describe = describe
+    _add_colour_bar(scene, side, low, high, size * max(1.0, len(names) / 30))
+    scene.describe = lambda key: heat.describe(*key[1:]) if isinstance(key, tuple) else None
     return scene
 
 
-def _add_colour_bar(scene: Scene, side: float, low: int, high: int) -> None:
+def _add_colour_bar(scene: Scene, side: float, low: int, high: int, size: float) -> None:
     """It grows with a large map, so that it can be read when all of the map is in view."""
-    step, scale = max(int(round_step((high - low) / 5)), 1), max(1.0, side / 300)
-    ticks, size, length = range(-(-low // step) * step, high + 1, step), TEXT * scale, _BAR * scale
+    step, scale = max(int(round_step((high - low) / 5)), 1), size / TEXT
+    ticks, length = range(-(-low // step) * step, high + 1, step), _BAR * scale
     heights, labels = [length * (high - tick) / (high - low) for tick in ticks], [f"{t:,}" for t in ticks]
     left, right = side + 1.5 * size, side + 2.5 * size
     beside = right + 1.75 * size + max(scene.typeface.width(label, size) for label in labels)
-    caption = ["Genes of the row's species with", "an ortholog in the column's"]
     lines = [(beside + 1.25 * size * row, length / 2) for row in range(2)]
     scene.add(
         Grid([(left, 0), (right, length)], np.arange(_SHADES)[::-1, None], ramp(_SHADES)),
         Lines([[(right, y), (right + 0.4 * size, y)] for y in heights], width=0.6 * scale),
         Texts([(right + 0.6 * size, y) for y in heights], labels, size),
-        Texts(lines, caption, size, anchor="middle", angle=-90),
+        Texts(lines, CAPTION, size, anchor="middle", angle=-90),
     )

@@ -41,10 +41,11 @@ def reshaped(facts: BranchFacts, style: TreeStyle) -> tuple[BranchFacts, list[in
         return facts, list(range(len(tree)))
     with _toytree(tree.children, tree.root, np.ones(len(tree))) as toy:
         wanted = set(tips)
-        pruned = toy.mod.prune(*(node for node in toy if _number(node) in wanted))
-        forks = {_number(node) for node in pruned}
-        collapsed = pruned.mod.collapse_nodes(*(node for node in pruned if _number(node) in weak))
-        kept = sorted(_number(node) for node in collapsed)
+        # In place, as its copies recurse deeply.
+        toy.mod.prune(*(node for node in toy if _number(node) in wanted), inplace=True)
+        forks = {_number(node) for node in toy}
+        toy.mod.collapse_nodes(*(node for node in toy if _number(node) in weak), inplace=True)
+        kept = sorted(_number(node) for node in toy)
 
     new = {node: at for at, node in enumerate(kept)}
     paths = [_path_up(tree, node, new) if node != kept[-1] else [node] for node in kept]
