@@ -39,6 +39,7 @@ class Analysis(QObject):
         """The settings of the run under way, if the user started it."""
         self._source, self._opening = 0, state.openings
         self._started: float | None = None
+        self.worker.busy_changed.connect(self._note_time)
         state.set_settings(on_this_computer(state.settings))
         state.subscribe(self._follow_steps, Topic.CURATION, Topic.SETTINGS, Topic.DATASET)
         state.subscribe(self._follow_result, Topic.RUN)
@@ -74,6 +75,9 @@ class Analysis(QObject):
     def cancel(self) -> None:
         self.worker.cancel()
         self.finisher.cancel()
+
+    def _note_time(self, busy: bool) -> None:
+        self.state.running_since = time.monotonic() if busy else None
 
     def _doubt(self) -> tuple[str, str] | None:
         """A question and its reason, if the run would probably be in vain."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -25,6 +26,8 @@ from paraphylo_gui.shell.pages import import_panels
 from paraphylo_gui.views.saving import tell
 from paraphylo_gui.workers import Worker, in_own_process
 
+LONG_RUN_SECONDS = 30
+"""A run that has gone on for longer is not dropped without a question."""
 Reading = Callable[[list[Path], ImportOptions], None]
 
 
@@ -127,11 +130,28 @@ class Documents(QObject):
         # On a thread: compression lets go of the interpreter, and a cancelled save removes its draft.
         self.writer.start(partial(save_project, path, self.state.project()), written, isolated=False)
 
+    @property
+    def at_risk(self) -> bool:
+        """Whether `once_safe` would have to ask or wait."""
+        return self.state.unsaved or self.writer.busy or self._run_is_long()
+
+    def _run_is_long(self) -> bool:
+        since = self.state.running_since
+        return since is not None and time.monotonic() - since > LONG_RUN_SECONDS
+
     def once_safe(self, then: Callable[[], object]) -> None:
         """Call `then` once nothing would be lost: now, after saving, or never if the user thinks again."""
         if self.writer.busy:
             self._after_saving = then
             return
+        if self._run_is_long():
+            buttons = {Button.Cancel: "Keep running", Button.Yes: "Stop the run"}
+            if (
+                ask(self.owner, "Stop the run?", "Only its finished searches are kept.", buttons)
+                != Button.Yes
+            ):
+                return
+            self.replacing.emit()
         if not self.state.unsaved:
             then()
             return

@@ -45,7 +45,8 @@ class AppState:
 
     All that a project saves lies in `history`, so every change to it can be undone. `earlier` is the result
     that was on show before this one, for comparing two runs. `solve_now` says whether the latest step, made
-    or undone, is one that is solved without waiting for Run. `changes` counts the changes of each topic.
+    or undone, is one that is solved without waiting for Run. `running_since` is when the run under way began,
+    by `time.monotonic`. `changes` counts the changes of each topic.
     """
 
     def __init__(self) -> None:
@@ -53,6 +54,7 @@ class AppState:
         self.places = Trail(Selection())
         self.earlier: Result | None = None
         self.path: Path | None = None
+        self.running_since: float | None = None
         self.dark = self.solve_now = False
         self.changes = dict.fromkeys(Topic, 0)
         self.openings = 0
@@ -204,7 +206,7 @@ class AppState:
         """Put the root between `species` and the rest, or with none let the data place it again."""
         in_use = set(self.species_in_use)
         side = in_use.intersection(species)
-        outgroup = tuple(sorted(min(side, in_use - side, key=len)))
+        outgroup = tuple(sorted(side if 2 * len(side) <= len(in_use) else in_use - side))
         if outgroup != self.settings.outgroup:
             who = listing(outgroup) if 0 < len(outgroup) < 3 else f"{len(outgroup)} species"
             project = replace(self.project(), settings=replace(self.settings, outgroup=outgroup))

@@ -145,8 +145,8 @@ class Commands:
 
     def _edit_menu(self, menu: QMenu) -> None:
         add, state = partial(self._add, menu), self.state
-        add("undo", "&Undo", state.undo, Keys.Undo, lambda: state.history.peek(-1))
-        add("redo", "&Redo", state.redo, Keys.Redo, lambda: state.history.peek(1))
+        add("undo", "&Undo", self._undo, Keys.Undo, lambda: state.history.peek(-1))
+        add("redo", "&Redo", self._redo, Keys.Redo, lambda: state.history.peek(1))
         menu.addSeparator()
         can_copy = lambda: self.pages.current.has_figure() and not self.exports.worker.busy  # noqa: E731
         add("copy figure", "&Copy figure", self.exports.copy_figure, "Ctrl+Shift+C", can_copy)
@@ -203,6 +203,16 @@ class Commands:
         add("about", "&About ParaPhylo", lambda: AboutDialog(window).open()).setMenuRole(
             QAction.MenuRole.AboutRole
         )
+
+    def _undo(self) -> None:
+        """The step may have been on another page, where its undoing would go unseen."""
+        action = self.state.history.current.action
+        self.state.undo()
+        tell(self.window, f"Undone: {action}")
+
+    def _redo(self) -> None:
+        self.state.redo()
+        tell(self.window, f"Redone: {self.state.history.current.action}")
 
     def _cancel(self) -> None:
         self.documents.reader.cancel()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from PySide6.QtCore import QTimer, Signal
 from PySide6.QtWidgets import QStackedWidget
@@ -103,8 +103,12 @@ class Pages(QStackedWidget):
                 self._open_in(page, path)
 
     def _open_in(self, page: Page, path: Path) -> None:
-        panel: Any = self.panel(page)
-        (panel.open_traits if page is Page.TREE else panel.open_file)(path)
+        from paraphylo_gui.panels.compare.panel import ComparePanel
+        from paraphylo_gui.panels.tree.panel import TreePanel
+
+        panel = self.panel(page)
+        assert isinstance(panel, TreePanel | ComparePanel)
+        (panel.open_traits if isinstance(panel, TreePanel) else panel.open_file)(path)
 
     def preload(self) -> None:
         """Get the other pages ready while the input is read, before a run takes all the cores."""

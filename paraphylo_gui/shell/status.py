@@ -67,7 +67,8 @@ class VerdictBar(QFrame):
             finish = [("Finish the run", analysis.finish, f"Work out the {rest}. The tree stays as it is.")]
         if state.selection.page is Page.TREE and result.fit and result.branches:
             text = f"{verdict.branches_sentence(result)} {verdict.root_sentence(result)}"
-            steps = [(a.words, partial(self._take_step, a.step), a.why) for a in verdict.next_steps(result)]
+            advice = verdict.next_steps(result)
+            steps: list[Offer] = [(a.words, partial(self._take_step, a.step), a.why) for a in advice]
             offers = [*finish, *steps][:2]
             if result.warnings:
                 read = partial(state.show_page, Page.DATA)

@@ -139,7 +139,7 @@ class MainWindow(QMainWindow):
         QTimer.singleShot(0, self, lambda: self.documents.receive(paths))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if (self.state.unsaved or self.documents.writer.busy) and not self._may_close:
+        if self.documents.at_risk and not self._may_close:
             event.ignore()
             self.documents.once_safe(lambda: QTimer.singleShot(0, self, self.close_without_asking))
             return

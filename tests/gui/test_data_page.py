@@ -16,6 +16,7 @@ from paraphylo.orthology.cache import cache_folder, cache_size
 from paraphylo.progress import Update
 from paraphylo.project import Project
 from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS, Settings
+from paraphylo_gui.controllers import documents
 from paraphylo_gui.controllers.curating import use_species
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.dialogs.importing import ImportDialog
@@ -119,6 +120,28 @@ def test_a_run_that_was_cancelled_after_its_tree_is_finished_on_request(window, 
     assert state.result.finished
 
 
+def test_a_long_run_is_not_dropped_without_a_question(loaded, answers, monkeypatch):
+    monkeypatch.setattr(documents, "LONG_RUN_SECONDS", -1)
+    loaded.commands["run"].trigger()
+    answers.extend([Button.Cancel, Button.Cancel, Button.Yes])
+    for command in ("quit", "close"):
+        loaded.commands[command].trigger()
+        assert loaded.isVisible() and loaded.analysis.worker.busy
+    loaded.commands["close"].trigger()
+    assert not loaded.analysis.busy and loaded.state.dataset is None
+
+
+def test_a_dropped_table_of_traits_goes_to_the_tree(analysed, example_result, tmp_path):
+    path, names = tmp_path / "traits.csv", example_result.genes.species
+    path.write_text("species,habitat\n" + "".join(f"{name},pond\n" for name in names))
+    drop(analysed, path)
+    assert analysed.state.selection.page is Page.TREE
+    assert "habitat" in str(analysed.state.styles) and analysed.state.result is example_result
+    analysed.commands["undo"].trigger()
+    assert not analysed.state.styles
+    assert analysed.status.news.text().startswith("Undone: ")
+
+
 def test_too_few_species_is_said_before_the_run(loaded, runs, answers):
     for name in loaded.state.dataset.genes.species[2:]:
         use_species(loaded.state, name, False)
@@ -189,7 +212,8 @@ def test_cancelling_a_run_keeps_the_result_and_leaves_no_process(analysed, examp
 
 @pytest.mark.skipif(find_cbc() is None, reason="CBC does not run here")
 @pytest.mark.parametrize("command", ["cancel", "quit"])
-def test_cancelling_or_quitting_inside_cbc_leaves_no_process(window, tmp_path, command):
+def test_cancelling_or_quitting_inside_cbc_leaves_no_process(window, tmp_path, command, monkeypatch):
+    monkeypatch.setattr(documents, "LONG_RUN_SECONDS", float("inf"))
     chance, path = random.Random(0), tmp_path / "hard.tsv"
     pairs = (pair for pair in combinations(range(14), 2) if chance.random() < 0.5)
     path.write_text("".join(f"S{a}\tg\tS{b}\tg\n" for a, b in pairs))
