@@ -2,6 +2,21 @@
 
 The names in `__all__` are the public API, and keep working in later releases. The modules below this
 one are internal. Each name is imported on first use, so importing the package is instant.
+
+In the order in which data flows:
+
+formats     files to a data set
+orthology   proteomes to hits, and hits to ortholog pairs
+cograph     each family's pairs to the nearest that fit a gene tree
+methods     what counts as evidence, and rooting
+triples     species triples, and with `quartets` and `trees` the tree that fits the evidence best
+branches    the support of each branch and of the root
+history     reconciliation and corrected orthology, and in `genes` orthogroups and sequences
+pipeline    all of these in order
+figures     drawings, without Qt
+output      the result folder, and in `project` the project file
+api, cli    the two ways in besides the window
+model       the records that the steps pass on
 """
 
 from importlib import import_module
@@ -15,21 +30,24 @@ from paraphylo.settings import Settings
 from paraphylo.version import __version__
 
 if TYPE_CHECKING:
+    from paraphylo.api.family import Family
+    from paraphylo.api.result import Result, analyse, open_result
     from paraphylo.formats.load import load
-    from paraphylo.model.dataset import ImportOptions
+    from paraphylo.model.dataset import Dataset, ImportOptions
     from paraphylo.output.folder import write_results
     from paraphylo.output.summary import summarise
     from paraphylo.output.trees import species_tree_text
-    from paraphylo.pipeline import analyse
-    from paraphylo.project.archive import open_result
 
 supply_streams()
 
 _LAZY = {
+    "Dataset": "model.dataset",
+    "Family": "api.family",
     "ImportOptions": "model.dataset",
-    "analyse": "pipeline",
+    "Result": "api.result",
+    "analyse": "api.result",
     "load": "formats.load",
-    "open_result": "project.archive",
+    "open_result": "api.result",
     "species_tree_text": "output.trees",
     "summarise": "output.summary",
     "write_results": "output.folder",
@@ -38,11 +56,14 @@ _LAZY = {
 __all__ = [
     "Cancelled",
     "ComputeError",
+    "Dataset",
+    "Family",
     "ImportOptions",
     "InputError",
     "OutputError",
     "ParaPhyloError",
     "Progress",
+    "Result",
     "Settings",
     "__version__",
     "analyse",
@@ -53,6 +74,10 @@ __all__ = [
     "summarise",
     "write_results",
 ]
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)
 
 
 def __getattr__(name: str) -> object:

@@ -57,7 +57,8 @@ def analyse(
 ) -> Result:
     """Infer the rooted species tree of `dataset`. Families unchanged since `previous` are not solved again.
 
-    `workers`, if given, run the jobs in place of those that the settings ask for, and are left open.
+    Without `finish` it returns as soon as the tree and its support are known. `workers`, if given, run the
+    jobs in place of those that the settings ask for, and are left open.
     """
     settings = settings or Settings()
     limits.check_species(len(dataset.genes.species))

@@ -56,9 +56,30 @@ _WEEK = 7 * 24 * 3600
 
 
 # fmt: off
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Settings:
-    """Everything that a user can choose about a run. Each field is the command-line flag of that name."""
+    """Everything that a user can choose about a run. Each keyword is the command-line flag of that name.
+
+    ``paraphylo run --help`` explains them all. A value that cannot be used raises `InputError`.
+
+    Parameters
+    ----------
+    method : {"auto", "published", "robust", "combined"}
+        By default, the best that the input allows.
+    outgroup : tuple of str
+        Species known to lie outside all the others.
+    bootstrap : int
+        The number of replicates.
+    seed : int
+        The same input and seed give the same result.
+    threads : int, optional
+        By default, all cores.
+
+    Examples
+    --------
+    >>> paraphylo.Settings(outgroup="Zea mays", bootstrap=100)
+    Settings(outgroup=('Zea mays',), bootstrap=100)
+    """
 
     method: str = _option(
         "auto", _MAIN, "Method",
@@ -158,6 +179,10 @@ class Settings:
                 continue
             if wanted := OPTIONS[spec.name].problem(value):
                 raise InputError(f"The setting {spec.name} cannot be {value!r}.", f"Give {wanted}.")
+
+    def __repr__(self) -> str:
+        chosen = [spec.name for spec in fields(self) if getattr(self, spec.name) != spec.default]
+        return f"Settings({', '.join(f'{name}={getattr(self, name)!r}' for name in chosen)})"
 
     @property
     def editing_limit(self) -> float:

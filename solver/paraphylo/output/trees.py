@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from paraphylo.errors import InputError
 from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
+from paraphylo.model.tree import Tree
 from paraphylo.output.other_programs import plain_names
 
 
@@ -40,13 +43,15 @@ def species_tree_text(
     >>> "Exemplaria_prima" in text
     True
     """
-    if result.fit is None:
-        raise InputError("There is no species tree.", result.no_tree_reason)
-    tree, support = result.fit.tree, {"support": result.fit.clade_support}
+    measured = species_tree_with_lengths(result)
+    assert result.fit
+    tree, support = measured if lengths else result.fit.tree, {"support": result.fit.clade_support}
     if result.branches:
-        support["confidence"] = result.branches.confidence
-        if lengths and result.branches.length is not None:
-            tree = replace(tree, length=result.branches.length)
+        # A label is read by eye, and is rounded down so as not to cross a threshold.
+        confidence = result.branches.confidence
+        support["confidence"] = (
+            np.floor(confidence * 1000 + 1e-9) / 1000 if label == "confidence" else confidence
+        )
     if result.bootstrap:
         support["bootstrap"] = result.bootstrap.frequency
     if label not in support:
@@ -54,6 +59,15 @@ def species_tree_text(
     names = plain_names(result.genes.species) if plain else result.genes.species
     # Newick has room for one label, and takes the first.
     return format_tree(kind, tree, names, {label: support[label]} | support)
+
+
+def species_tree_with_lengths(result: Result) -> Tree:
+    """Its lengths are NaN where the input allowed none. Raises `InputError` if there is no tree."""
+    if result.fit is None:
+        raise InputError("There is no species tree.", result.no_tree_reason)
+    if result.branches and result.branches.length is not None:
+        return replace(result.fit.tree, length=result.branches.length)
+    return result.fit.tree
 
 
 def species_tree_svg(result: Result, styles: dict[str, Any] | None = None) -> str:

@@ -23,7 +23,7 @@ ODD = 'a&b <i>"x":(1) =1+1 Müller–株'
 
 def assert_same(a, b):
     if is_dataclass(a):
-        assert type(a) is type(b)
+        assert isinstance(a, type(b)) or isinstance(b, type(a))
         for name in stored_fields(type(a)):
             assert_same(getattr(a, name), getattr(b, name))
     elif isinstance(a, tuple):
