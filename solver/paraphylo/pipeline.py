@@ -60,14 +60,13 @@ def analyse(
     Without `finish` it returns as soon as the tree and its support are known. `workers`, if given, run the
     jobs in place of those that the settings ask for, and are left open.
     """
-    settings = settings or Settings()
+    settings, curation = settings or Settings(), curation or Curation()
     limits.check_species(len(dataset.genes.species))
     check_memory(len(dataset.genes.species))
     methods = choose_methods(dataset, settings)
     phases = _TO_THE_TREE + _AFTER_THE_TREE if finish else _TO_THE_TREE
-    with _running(dataset, settings, curation or Curation(), workers, progress, phases) as run:
+    with _running(dataset, settings, curation, workers, progress, phases) as run:
         inference = run.first_with_a_tree(dataset, methods, previous)
-        run.progress.phase(Phase.SUPPORT)
         bootstrap = run.bootstrap(inference)
         if finish:
             return run.finished(inference, bootstrap)
@@ -99,7 +98,7 @@ def _running(
 ) -> Iterator[_Run]:  # fmt: skip
     progress, expected = progress or Progress(), forecast(dataset, settings).phases
     with (
-        progress.planned({phase: expected[phase] for phase in phases}),
+        progress.planned({phase: seconds for phase, seconds in expected.items() if phase in phases}),
         nullcontext(workers) if workers else open_workers(settings, progress) as workers,
     ):
         yield _Run(settings, curation, workers, progress)
@@ -114,6 +113,11 @@ class _Orthology:
     relation: Relation
     filled: Ints
     complete: bool
+
+    @classmethod
+    def of(cls, inference: Inference) -> _Orthology:
+        curated = resolve(inference.curation, inference.genes)
+        return cls(inference.dataset, curated, inference.relation, inference.filled, inference.pairs_complete)
 
 
 @dataclass(frozen=True)
@@ -135,12 +139,12 @@ class _Run:
         return inference
 
     def infer(self, dataset: Dataset, method: Method, previous: Inference | None) -> Inference:
-        self.progress.phase(Phase.ORTHOLOGY)
-        orthology = self.orthology(dataset, method)
+        if previous and self.only_the_outgroup_differs(dataset, method, previous):
+            orthology, families = _Orthology.of(previous), previous.families
+        else:
+            orthology = self.orthology(dataset, method)
+            families = self.editing(orthology, method, previous)
         dataset, species = orthology.dataset, orthology.curated.species
-
-        self.progress.phase(Phase.EDITING)
-        families = self.editing(orthology, method, previous.families if previous else None)
 
         self.progress.phase(Phase.TREE)
         paralogs = self.paralogs(dataset, families, method, orthology.complete)
@@ -169,7 +173,19 @@ class _Run:
             fit=fit,
         )
 
+    def only_the_outgroup_differs(self, dataset: Dataset, method: Method, previous: Inference) -> bool:
+        """Then the orthology stands, unless it is read from gene trees, which the outgroup roots."""
+        before, now = previous.settings, self.settings
+        return (
+            dataset is previous.dataset
+            and dataset.gene_trees is None
+            and (method.name, self.curation) == (previous.method, previous.curation)
+            and before.outgroup != now.outgroup
+            and replace(before, outgroup=now.outgroup).agrees(now)
+        )
+
     def orthology(self, dataset: Dataset, method: Method) -> _Orthology:
+        self.progress.phase(Phase.ORTHOLOGY)
         dataset, found = find_orthologs(dataset, method, self.settings, self.workers, self.progress)
         curated = resolve(self.curation, dataset.genes)
         # Gaps are sought without the locked pairs, so that a correction changes one family only.
@@ -177,16 +193,13 @@ class _Run:
         gaps = find_gaps(unlocked, method, self.workers, self.progress)
         return _Orthology(dataset, curated, curated.apply(found), curated.unlocked(gaps.pairs), gaps.complete)
 
-    def editing(self, orthology: _Orthology, method: Method, previous: Families | None) -> Families:
+    def editing(self, orthology: _Orthology, method: Method, previous: Inference | None) -> Families:
         """A tree made of gene trees does not depend on the editing, so its proofs can wait."""
-        relation, locked = (
-            orthology.relation.with_pairs(orthology.filled, self.progress),
-            orthology.curated.locked,
-        )
         settings, workers, progress = self.settings, self.workers, self.progress
-        families = first_editing(
-            relation, settings, workers, progress, locked, previous, self.brief(method.name)
-        )
+        progress.phase(Phase.EDITING)
+        relation, locked = orthology.relation.with_pairs(orthology.filled, progress), orthology.curated.locked
+        solved, brief = previous.families if previous else None, self.brief(method.name)
+        families = first_editing(relation, settings, workers, progress, locked, solved, brief)
         if method.name == MethodName.COMBINED:
             return families
         return improve_editing(families, relation, settings, workers, progress, locked)
@@ -220,6 +233,7 @@ class _Run:
     def bootstrap(self, inference: Inference) -> Bootstrap | None:
         if not (inference.fit and self.settings.bootstrap):
             return None
+        self.progress.phase(Phase.SUPPORT)
         evidence, genes, triples = inference.evidence, inference.genes, inference.triples
         return bootstrap_tree(
             evidence, genes, triples, inference.fit, self.settings, self.workers, self.progress
@@ -227,6 +241,7 @@ class _Run:
 
     def support(self, inference: Inference) -> Branches | None:
         """Never of corrected orthology: measured on pairs that the tree has shaped, it would be circular."""
+        self.progress.phase(Phase.SUPPORT)
         return judge_branches(inference, self.workers, self.progress) if inference.fit else None
 
     def finished(
