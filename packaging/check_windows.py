@@ -56,6 +56,9 @@ class Windows:
                 "WINEQT_QPA_PLATFORM": "offscreen",
                 "WINEQT_QPA_FONTDIR": self.path(Path("/usr/share/fonts/truetype/dejavu")),
             }
+            # As the frozen app's kernels are compiled, so that all steps share them.
+            if " avx2 " in Path("/proc/cpuinfo").read_text():
+                self.variables |= {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"}
 
     @staticmethod
     def path(path: Path) -> str:
@@ -64,6 +67,10 @@ class Windows:
     def set_up(self) -> None:
         shutil.rmtree(self.place / "work", ignore_errors=True)
         (self.place / "work").mkdir(parents=True)
+        # Tests count on having to compile the kernels that they make up.
+        for kernel in self.place.glob("kernels/*.kernel"):
+            if not any(ROOT.glob(f"solver/paraphylo/{kernel.name.split('.')[0]}*")):
+                kernel.unlink()
         if NATIVE:
             self._uv("venv", "--allow-existing", "--python", sys.executable, self.prefix)
         else:

@@ -4,14 +4,11 @@ import os
 import sys
 from pathlib import Path
 
-from paraphylo.files import user_dir
 from paraphylo.jobs.wire import WORKER_FLAG
 
 
 def main() -> int:
     program = Path(sys.executable).stem
-    # The install folder may be read-only or signed, and Numba keys a frozen cache by the executable.
-    os.environ["NUMBA_CACHE_DIR"] = str(user_dir("cache") / "kernels" / program)
     # The loader has read this already. Outside programs (DIAMOND, a browser) need the system's libraries.
     # Workers are told to set the variable up again for themselves.
     os.environ["PYINSTALLER_RESET_ENVIRONMENT"] = "1"

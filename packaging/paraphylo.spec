@@ -1,4 +1,5 @@
-# PyInstaller recipe for all three systems. build.py runs it, after drawing the icons.
+# PyInstaller recipe for all three systems. build.py runs it, after drawing the icons and compiling the kernels.
+import platform
 import sys
 from pathlib import Path
 
@@ -13,21 +14,23 @@ ICON = {"win32": "paraphylo.ico", "darwin": "paraphylo.icns"}.get(sys.platform)
 ICON = ICON and str(ROOT / "build" / "icons" / ICON)
 
 datas = [(str(ROOT / "resources"), "paraphylo/_resources")]
+datas += [(str(ROOT / "build" / "kernels" / "*.kernel"), "paraphylo/_resources/kernels")]
 datas += copy_metadata("paraphylo", recursive=True)
 binaries = []
 hiddenimports = collect_submodules("paraphylo") + collect_submodules("paraphylo_gui")
 
 # These choose a compiled module for the processor, or read data files, at run time.
-for package in ("pyrodigal", "archspec", "toytree", "toyplot"):
+for package in ("pyrodigal", "pyfamsa", "scoring_matrices", "archspec", "toytree", "toyplot"):
     found = collect_all(package, filter_submodules=lambda name: ".tests" not in name, exclude_datas=["tests"])
     datas += found[0]
     binaries += found[1]
     hiddenimports += found[2]
 datas += collect_data_files("reportlab") + collect_data_files("Bio.Align")
 
-# PuLP carries CBC for every system; take only this one's. Apple Silicon has none, and uses HiGHS.
+# PuLP carries CBC for every system; take only this one's. Its CBC for every Mac is Intel's, which would
+# make the app for Apple Silicon need Rosetta, so that one uses HiGHS.
 cbc = Path(pulp.PULP_CBC_CMD.pulp_cbc_path).resolve()
-if cbc.is_file():
+if cbc.is_file() and (sys.platform, platform.machine()) != ("darwin", "arm64"):
     binaries.append((str(cbc), str(cbc.parent.relative_to(Path(pulp.__file__).resolve().parents[1]))))
 
 analysis = Analysis(
@@ -38,8 +41,6 @@ analysis = Analysis(
     hiddenimports=hiddenimports,
     # A cluster needs the same Python everywhere, so that back end is for pip installs.
     excludes=["dask", "distributed", "matplotlib", "tkinter", "pytest", "IPython", "mypy", "hypothesis"],
-    # Numba names a kernel's cache after its source file, so that file has to exist.
-    module_collection_mode={"paraphylo": "py"},
 )
 archive = PYZ(analysis.pure)
 programs = [

@@ -19,6 +19,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from enum import Enum, EnumType
 from importlib import import_module
 from pathlib import Path
 from types import CodeType, ModuleType
@@ -64,10 +65,11 @@ def common_processor() -> dict[str, str]:
     """The variables that make Numba compile for nearly every computer like this; empty on an older one."""
     if platform.machine().lower() in ("x86_64", "amd64"):
         features = llvmlite.binding.get_host_cpu_features()
-        name = "x86-64-v3" if all(map(features.get, _X86_64_V3)) else None
+        name, feature = "x86-64-v3" if all(map(features.get, _X86_64_V3)) else None, "+avx2"
     else:
-        name = "apple-m1" if sys.platform == "darwin" else "generic"
-    return {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": ""} if name else {}
+        name, feature = "apple-m1" if sys.platform == "darwin" else "generic", "+neon"
+    # The name implies the feature. With none, Numba would add all those of this processor.
+    return {"NUMBA_CPU_NAME": name, "NUMBA_CPU_FEATURES": feature} if name else {}
 
 
 class _Callee(CPUDispatcher):
@@ -181,9 +183,11 @@ def _ingredients(value: Any, seen: set[int], names: frozenset[str] = frozenset()
         yield len(value), getattr(value, "_fields", None)
         for item in value:
             yield from _ingredients(item, seen)
+    elif isinstance(value, EnumType):
+        yield repr(list(value))
     elif isinstance(value, frozenset):
         yield sorted(map(repr, value))
-    elif isinstance(value, int | float | str | bytes | np.generic | np.dtype | types.Type | None):
+    elif isinstance(value, int | float | str | bytes | np.generic | np.dtype | Enum | types.Type | None):
         yield repr(value)
     elif isinstance(value, ModuleType):
         yield value.__name__
