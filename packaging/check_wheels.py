@@ -1,0 +1,43 @@
+#!/usr/bin/env python3
+"""Check that `start.py` finds a wheel of every dependency on each system and Python that it accepts.
+
+Needs uv. For each, it prints whether the locked versions serve or the ranges of pyproject.toml have to.
+"""
+
+import os
+import subprocess
+import sys
+
+from start import LOCK, ROOT, usable_pythons
+
+# Each with uv's name for it, and what Python says of it.
+SYSTEMS = {
+    "Windows x64": ("x86_64-pc-windows-msvc", "win32", "AMD64"),
+    "macOS 13, Intel": ("x86_64-apple-darwin", "darwin", "x86_64"),
+    "macOS 15, Intel": ("x86_64-apple-darwin", "darwin", "x86_64"),
+    "macOS 13, Apple Silicon": ("aarch64-apple-darwin", "darwin", "arm64"),
+    "macOS 14, Apple Silicon": ("aarch64-apple-darwin", "darwin", "arm64"),
+    "Linux x86-64, glibc 2.34": ("x86_64-manylinux_2_34", "linux", "x86_64"),
+}
+
+
+def resolves(name: str, python: str, *options: object) -> bool:
+    command = ["uv", "pip", "compile", "pyproject.toml", "--extra=dev", "--only-binary=:all:", *options]
+    command += ["--prerelease=disallow", "--python-version", python, "--python-platform", SYSTEMS[name][0]]
+    macos = {"MACOSX_DEPLOYMENT_TARGET": f"{name[6:8]}.0"} if name.startswith("macOS") else {}
+    return subprocess.run(command, cwd=ROOT, env=os.environ | macos, capture_output=True).returncode == 0
+
+
+def source(name: str, python: str) -> str:
+    if resolves(name, python, "--constraint", LOCK.relative_to(ROOT)):
+        return "lock"
+    return "ranges" if resolves(name, python) else "NONE"
+
+
+if __name__ == "__main__":
+    found = []
+    for name, (_, system, machine) in SYSTEMS.items():
+        row = {python: source(name, python) for python in usable_pythons(system, machine)}
+        print(f"{name:<26}", *(f"{python} {served:<7}" for python, served in row.items()), flush=True)
+        found += row.values()
+    sys.exit("NONE" in found)
