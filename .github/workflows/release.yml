@@ -5,41 +5,56 @@ on:
     tags: ["v*"]
   workflow_dispatch:
 
+permissions: {contents: read}
+
 jobs:
   packages:
     runs-on: ubuntu-22.04
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
-      - run: sudo env "PATH=$PATH" bash .ci/run
+      - run: sudo python3 packaging/start.py libraries
+      - run: bash .ci/run
+      - run: python -m pip install uv && python packaging/check_wheels.py
       - run: python packaging/check_installs.py
       - uses: actions/upload-artifact@v4
         with: {name: packages, path: dist/paraphylo-*}
+
+  windows:
+    runs-on: windows-latest
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with: {python-version: "3.11"}
+      - run: python packaging/check_windows.py
 
   apps:
     strategy:
       fail-fast: false
       matrix:
         include:
-          - {os: ubuntu-22.04, window: dist/ParaPhylo/paraphylo-gui}
-          - {os: windows-latest, window: dist/ParaPhylo/paraphylo-gui.exe}
-          - {os: macos-latest, window: dist/ParaPhylo.app/Contents/MacOS/paraphylo-gui}
+          - {os: ubuntu-22.04, versions: -c packaging/requirements-dev.lock}
+          - {os: windows-latest, versions: -c packaging/requirements-dev.lock}
+          - {os: macos-15, versions: -c packaging/requirements-dev.lock}
+          # Some of the locked versions have no wheels for Intel Macs.
+          - {os: macos-15-intel, versions: ""}
     runs-on: ${{ matrix.os }}
     defaults:
       run: {shell: bash}
+    env: {QT_QPA_PLATFORM: offscreen}
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with: {python-version: "3.11"}
       - if: runner.os == 'Linux'
-        run: sudo python3 -c "import sys; sys.path.append('packaging'); import start; start.install_qt_libraries()"
+        run: sudo python3 packaging/start.py libraries
       - if: runner.os == 'Windows'
         run: choco install innosetup --no-progress
-      - run: python -m pip install -c packaging/requirements-dev.lock ".[freeze]"
+      - run: |
+          python -m pip install --only-binary=:all: ${{ matrix.versions }} ".[freeze]"
       - run: python packaging/build.py
-      - run: ${{ matrix.window }} --self-test screenshots
-        env: {QT_QPA_PLATFORM: offscreen}
+      - run: python packaging/trials.py app "$RUNNER_TEMP/trial"
       - uses: actions/upload-artifact@v4
         with:
           name: app-${{ matrix.os }}
@@ -47,7 +62,7 @@ jobs:
 
   publish:
     if: github.ref_type == 'tag'
-    needs: [packages, apps]
+    needs: [packages, windows, apps]
     runs-on: ubuntu-latest
     permissions: {contents: write}
     steps:

@@ -1,9 +1,11 @@
 import threading
 from functools import partial
 
+from PySide6.QtCore import QThread
+
 from paraphylo.errors import InputError
 from paraphylo_gui.dialogs.error import ErrorDialog
-from paraphylo_gui.workers import Worker, running_jobs
+from paraphylo_gui.workers import STACK_BYTES, Worker, running_jobs
 from tests.gui.driving import open_dialog, settle, wait_until
 from tests.gui.jobs import crash, hang
 from tests.processes import all_end, pids_in
@@ -29,6 +31,13 @@ def test_progress_and_results_arrive_on_the_windows_thread(window):
     )
     settle()
     assert seen == [("Counting", threading.main_thread()), (True, threading.main_thread())]
+
+
+def test_a_job_gets_more_stack_than_macos_would_give_it(window):
+    sizes = []
+    Worker(window).start(lambda _: QThread.currentThread().stackSize(), sizes.append, isolated=False)
+    settle()
+    assert sizes == [STACK_BYTES] and STACK_BYTES >= 8 * 2**20
 
 
 def test_cancel_ends_the_process_and_the_program_that_it_started(window, tmp_path):
