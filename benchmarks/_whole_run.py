@@ -1,7 +1,6 @@
 """A whole run, from the input file to the result folder, measured stage by stage in a fresh process."""
 
 import tempfile
-import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import ExitStack
 from multiprocessing import get_context
@@ -16,25 +15,13 @@ Row = dict[str, Any]
 
 
 class _Stopwatch(Progress):
-    """Times the stages. The longest time between two looks at the flag is the longest that Cancel waits."""
-
     def __init__(self) -> None:
         super().__init__(self._listen)
         self.stages: list[tuple[str, Usage]] = []
-        self.waits: dict[str, float] = {}
         self.meter = ExitStack()
-        self._looked = time.perf_counter()
-
-    def check(self) -> None:
-        now = time.perf_counter()
-        if self.stages:
-            stage = self.stages[-1][0]
-            self.waits[stage] = max(self.waits.get(stage, 0), now - self._looked)
-        self._looked = now
 
     def _listen(self, update: Update) -> None:
         if not self.stages or update.stage != self.stages[-1][0]:
-            self.check()
             self.meter.close()
             self.stages.append((update.stage, self.meter.enter_context(measured())))
 
@@ -50,20 +37,15 @@ def _run(file: Path, truth: Path, settings: paraphylo.Settings) -> tuple[Row, li
     with tempfile.TemporaryDirectory() as folder, measured() as usage, watch.meter:
         result = paraphylo.analyse(paraphylo.load([file], progress=watch), settings, progress=watch)
         paraphylo.write_results(result, folder, watch)
-        watch.check()
     summary = paraphylo.summarise(result)
     row = {"wall_s": usage.wall, "cpu_s": usage.cpu, "peak_mb": usage.peak_mb}
-    row |= {"longest_cancel_s": max(watch.waits.values())}
     row |= {key: summary[key] for key in ("method", "genes", "pairs", "unproven_families", "triples_proven")}
     # As text, so that no digit of a small gap is rounded away.
     row |= {
         key: str(summary[key])
         for key in ("edit_cost", "edit_lower_bound", "triple_weight_kept", "triple_weight_bound")
     }
-    stages = [
-        {"stage": stage, "wall_s": used.wall, "peak_mb": used.peak_mb, "longest_cancel_s": watch.waits[stage]}
-        for stage, used in watch.stages
-    ]
+    stages = [{"stage": stage, "wall_s": used.wall, "peak_mb": used.peak_mb} for stage, used in watch.stages]
     return row | _accuracy(result, truth), stages
 
 

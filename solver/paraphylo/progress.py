@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from itertools import takewhile
 
 from paraphylo.errors import Cancelled
 
@@ -154,10 +155,12 @@ class _Plan:
         self._fraction = 0.0
 
     def enter(self, phase: Phase) -> None:
-        """Phases before this one are over. One that comes again, as under a fallback method, is not new."""
+        """A phase that comes again, as under a fallback method, is not expected anew."""
         if phase in self._ahead:
-            while (first := next(iter(self._ahead))) != phase:
-                del self._ahead[first]
+            # The phases up to the tree come in any order, and any may be skipped.
+            if phase not in (Phase.ORTHOLOGY, Phase.EDITING, Phase.TREE):
+                for earlier in takewhile(phase.__ne__, Phase):
+                    self._ahead.pop(earlier, None)
             self._expected, self._began = self._ahead.pop(phase), time.monotonic()
         self._phase = str(phase)
 

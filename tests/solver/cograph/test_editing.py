@@ -87,9 +87,18 @@ def test_search_and_bounds_match_brute_force(no_subset_programmes):
 def test_the_ilp_repairs_a_search_that_found_nothing(no_subset_programmes, no_search, monkeypatch, backend):
     monkeypatch.setattr(solving, "_ILP_SLOWDOWN", 1.0)
     monkeypatch.setattr(Tightening, "within_reach", lambda self, solution, horizon: horizon == 20)
+    solve_lazily, savings = solving.ilp.solve_lazily, []
+
+    def watched(core, solution, *rest):
+        solved = solve_lazily(core, solution, *rest)
+        savings.append(solution.cost - solved.cost)
+        return solved
+
+    monkeypatch.setattr(solving.ilp, "solve_lazily", watched)
     for seed in range(27):
         relation = naive.random_relation(seed, 6)
         check_optimal(relation, edit(relation, backend=backend))
+    assert sum(saving > 0 for saving in savings) >= 10
 
 
 def test_no_bound_is_false_when_the_search_found_nothing(no_subset_programmes, no_search):
