@@ -1,4 +1,4 @@
-"""Finding genes by id, description or species. No Qt here."""
+"""Finding genes by id, symbol, locus tag, description or species. No Qt here."""
 
 from __future__ import annotations
 
@@ -11,16 +11,22 @@ from paraphylo.model.relation import Genes
 
 
 def find_genes(genes: Genes, query: str) -> Ints:
-    """The genes that have every word of `query`, whatever its case. One whose id is the query comes first."""
+    """The genes that have every word of `query`, whatever its case. Those that are named so come first."""
     words, texts = query.casefold().split(), _texts(genes)
     found: range | list[int] = range(len(genes) if words else 0)
     for word in words:
         found = [gene for gene in found if word in texts[gene]]
-    whole = f"{query.strip().casefold()}\n"
-    return np.array(sorted(found, key=lambda gene: not texts[gene].startswith(whole)), int)
+    whole = query.strip().casefold()
+
+    def rank(gene: int) -> tuple[bool, bool]:
+        name, symbols, _ = texts[gene].split("\n", 2)
+        return name != whole, set(words).isdisjoint([name, *symbols.split()])
+
+    return np.array(sorted(found, key=rank), int)
 
 
 @lru_cache(maxsize=1)
 def _texts(genes: Genes) -> list[str]:
-    rows = zip(genes.ids, genes.descriptions, genes.species_of.tolist(), strict=True)
-    return [f"{gene}\n{description}\n{genes.species[s]}".casefold() for gene, description, s in rows]
+    symbols = genes.symbols or ("",) * len(genes)
+    rows = zip(genes.ids, symbols, genes.descriptions, genes.species_of.tolist(), strict=True)
+    return [f"{gene}\n{names}\n{text}\n{genes.species[s]}".casefold() for gene, names, text, s in rows]

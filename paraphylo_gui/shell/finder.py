@@ -26,7 +26,11 @@ class GeneFinder(QLineEdit):
 
     def __init__(self, state: AppState):
         super().__init__(placeholderText="Find gene", clearButtonEnabled=True)
-        described(self, "Find gene", "Type part of a gene's id or description to go to its family.")
+        described(
+            self,
+            "Find gene",
+            "Type part of a gene's id, symbol, locus tag or description to see its orthologs.",
+        )
         self.addAction(icon("search"), QLineEdit.ActionPosition.LeadingPosition)
         self.state, self.worker = state, Worker(self)
         self.matches = QStandardItemModel(self)
@@ -75,7 +79,7 @@ class GeneFinder(QLineEdit):
             self.matches.appendRow(self._row(gene))
         if not 0 < len(genes) <= _LISTED:
             more = f"{len(genes) - _LISTED:,} more: type on to narrow the list"
-            remark = QStandardItem(more if len(genes) else "No gene has this id or description")
+            remark = QStandardItem(more if len(genes) else "No gene has this name or description")
             remark.setEnabled(False)
             self.matches.appendRow(remark)
         if pick_first and len(genes):
@@ -93,7 +97,9 @@ class GeneFinder(QLineEdit):
         result = self.state.result
         assert result
         (species, name), family = result.genes.name(gene), int(result.family_of[gene])
-        where = family_name(family) if family >= 0 else "no orthologs"
+        where = family_name(family) if family >= 0 else "no family"
+        if symbols := result.genes.symbols and result.genes.symbols[gene].split():
+            name += f" ({symbols[0]})"
         cells = [QStandardItem(text) for text in (name, species, where, result.genes.descriptions[gene])]
         cells[1].setIcon(species_icon(int(result.genes.species_of[gene])))
         cells[0].setData(gene, _GENE)

@@ -18,13 +18,16 @@ from PySide6.QtWidgets import (
 )
 
 from paraphylo.figures.family.pairs import Family
+from paraphylo.genes.gene_trees import has_gene_trees
+from paraphylo.genes.orthogroups import Groups
+from paraphylo.genes.sequences import why_no_sequences
 from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
 from paraphylo.words import counted
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.question import confirm_replacing
-from paraphylo_gui.panels.families.scenes import Look, View, family_scene, tree_count
+from paraphylo_gui.panels.families.scenes import Look, View, family_scene, parts_of
 from paraphylo_gui.shell.status import JobStrip
 from paraphylo_gui.views.figure_files import FIGURE_KINDS, export_scene
 from paraphylo_gui.widgets.basic import button, column, described, note, row
@@ -32,13 +35,16 @@ from paraphylo_gui.workers import Worker
 
 
 class BatchDialog(QDialog):
-    def __init__(self, parent: QWidget, result: Result, families: list[int], look: Look):
+    def __init__(
+        self, parent: QWidget, result: Result, families: list[int], look: Look, groups: Groups | None = None
+    ):
+        """`families` are numbers in `groups`, if those are given."""
         super().__init__(parent)
         self.setWindowTitle("Export figures of families")
         self.setMinimumWidth(480)
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self._result, self._families, self._look = result, families, replace(look, witness=None)
-        self.worker = Worker(self)
+        self._groups, self.worker = groups, Worker(self)
         self.first = described(
             QSpinBox(), "Number of families", "Search, filter and sort the table to choose which."
         )
@@ -46,7 +52,8 @@ class BatchDialog(QDialog):
         self.first.setValue(min(len(families), 50))
         self.first.setPrefix("the first ")
         self.first.setSuffix(f" of the {len(families):,} listed")
-        offered = [view for view in View if view is not View.GENE_TREE or result.method == "combined"]
+        lacking = {View.GENE_TREE: not has_gene_trees(result), View.ALIGNMENT: why_no_sequences(result)}
+        offered = [view for view in View if not lacking.get(view)]
         self.views = {view: QCheckBox(view.capitalize()) for view in offered}
         self.kind = described(QComboBox(), "File format")
         for suffix, words in FIGURE_KINDS.items():
@@ -71,16 +78,15 @@ class BatchDialog(QDialog):
         self._update()
 
     def write(self, folder: Path) -> None:
-        job = partial(export_families, self._result, self._paths(folder), self._look)
+        job = partial(export_families, self._result, self._paths(folder), self._look, groups=self._groups)
         self.outcome.clear()
         self.worker.start(job, partial(self._report, folder), isolated=False)
 
     def _paths(self, folder: Path) -> dict[int, dict[View, Path]]:
         views, suffix = [view for view, box in self.views.items() if box.isChecked()], self.kind.currentData()
+        name = family_name if self._groups is None else self._groups.name
         return {
-            family: {
-                view: folder / f"{family_name(family)}_{view.replace(' ', '_')}.{suffix}" for view in views
-            }
+            family: {view: folder / f"{name(family)}_{view.replace(' ', '_')}.{suffix}" for view in views}
             for family in self._families[: self.first.value()]
         }
 
@@ -104,18 +110,27 @@ class BatchDialog(QDialog):
 
 
 def export_families(
-    result: Result, paths: dict[int, dict[View, Path]], look: Look, progress: Progress
+    result: Result,
+    paths: dict[int, dict[View, Path]],
+    look: Look,
+    progress: Progress,
+    groups: Groups | None = None,
 ) -> tuple[int, list[str]]:
     """The number of files written, and why each of the others could not be drawn."""
     written, skipped = 0, []
     progress.stage("Drawing the families", sum(map(len, paths.values())))
+    quiet = Progress(lambda _: progress.check())
     for number, targets in paths.items():
-        family = Family.of(result, number)
+        family = (
+            Family.of(result, number)
+            if groups is None
+            else Family.of_genes(result, groups.members(number), groups.name(number))
+        )
         for view, first in targets.items():
-            for at in range(tree_count(family, view)):
+            for at, part in enumerate(parts_of(family, view, look, quiet) or [None]):
                 progress.check()
                 path = first.with_stem(f"{first.stem}_{at + 1}") if at else first
-                scene = family_scene(family, view, replace(look, gene_tree=at))
+                scene = family_scene(family, view, look, part, quiet)
                 if scene.message:
                     skipped.append(f"No {path.name}: {scene.message}")
                 else:

@@ -3,34 +3,97 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
-from PySide6.QtCore import Qt, Signal
+import numpy as np
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QComboBox, QFrame
+from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QListWidgetItem
 
 from paraphylo.figures.family.pairs import Family
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
-from paraphylo.words import counted
+from paraphylo.progress import Progress
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Figure
-from paraphylo_gui.panels.families.scenes import PAIR_VIEWS, Look, View, family_scene, shown_tree, tree_count
+from paraphylo_gui.panels.families.scenes import (
+    PAIR_VIEWS,
+    Look,
+    Part,
+    View,
+    family_scene,
+    parts_of,
+    witness_genes,
+)
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.painting import Drawing
 from paraphylo_gui.views.tools import ViewButtons
 from paraphylo_gui.widgets.basic import Segments, column, described, row, tool_button, with_role
+from paraphylo_gui.widgets.tables import species_icon
+from paraphylo_gui.widgets.text import tooltip
 from paraphylo_gui.workers import Worker
 
 _TIPS = {
     View.GRAPH: "Genes on a circle, with a line for each ortholog pair.",
     View.NETWORK: "The same graph, with orthologs pulled together.",
     View.MATRIX: "One cell for each pair of genes, in the order of the cotree.",
+    View.GENE_TREE: "The whole gene tree with its branch lengths, from the input or the search scores.",
     View.COTREE: "The gene tree that the ortholog pairs imply, with speciations and duplications.",
-    View.GENE_TREE: "The gene tree that the combined method took its evidence from.",
-    View.RECONCILIATION: "The gene tree inside the species tree, with duplications and losses.",
+    View.RECONCILIATION: "An orthogroup inside the species tree, with its duplications and losses.",
+    View.ALIGNMENT: "The aligned proteins beside their tree.",
 }
+_WAITING = {View.ALIGNMENT: "Aligning the proteins…", View.RECONCILIATION: "Reconciling…"}
 _ADDING = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+# Pixels for a point, at which a tree's labels are 11 pixels high.
+_LEGIBLE_ZOOM = 1.3
+
+
+@dataclass(frozen=True, eq=False)
+class Shown:
+    """A finished figure. `scene` is the one to export, and `part` the one of `parts` that it draws."""
+
+    family: Family
+    view: View
+    look: Look
+    parts: list[Part]
+    part: Part | None
+    scene: Scene
+
+
+class SpeciesKey(QListWidget):
+    """The markers of a family's species, in a few rows. A click selects the genes of one."""
+
+    def __init__(self, state: AppState):
+        super().__init__(flow=QListWidget.Flow.LeftToRight, resizeMode=QListWidget.ResizeMode.Adjust)
+        described(self, "Key to the species")
+        self.setWrapping(True)
+        self.setIconSize(QSize(10, 10))
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setStyleSheet("QListView { border: 0; }")
+        font = self.font()
+        font.setPointSizeF(0.9 * font.pointSizeF())
+        self.setFont(font)
+        for signal in (self.itemClicked, self.itemActivated):
+            signal.connect(lambda item: state.select_genes(tuple(item.data(Qt.ItemDataRole.UserRole))))
+
+    def show_family(self, family: Family | None, names: Sequence[str]) -> None:
+        self.clear()
+        present = np.unique(family.species).tolist() if family else []
+        short = [_initialled(names[species]) for species in present]
+        for species, text in zip(present, short, strict=True):
+            assert family
+            item = QListWidgetItem(species_icon(species), text if short.count(text) == 1 else names[species])
+            item.setToolTip(tooltip(names[species]))
+            item.setData(Qt.ItemDataRole.UserRole, family.members[family.species == species].tolist())
+            self.addItem(item)
+        self.setFixedHeight(min(3, (len(present) + 2) // 3) * max(self.sizeHintForRow(0), 1) + 2)
+
+
+def _initialled(name: str) -> str:
+    genus, _, rest = name.partition(" ")
+    return f"{genus[0]}. {rest}" if rest[:1].islower() and len(genus) > 2 else name
 
 
 class FamilyPane(QFrame):
@@ -41,24 +104,22 @@ class FamilyPane(QFrame):
         self.state, self.views, self.worker = state, views, Worker(self)
         self.family: Family | None = None
         self.look = Look()
-        self._shown: tuple[Family, View, Look] | None = None
-        self._for_export: Scene | None = None
+        self.shown: Shown | None = None
         self._marked: tuple[int, ...] = ()
         self.choice = Segments(f"{name}: view", {view.capitalize(): _TIPS[view] for view in views})
         self.canvas = SceneView(name, scrolls=views is not PAIR_VIEWS, largest_fit=1.4)
-        buttons = ViewButtons(self.canvas, self._stem, scene=lambda: self._for_export)
-        self.enlarge = tool_button("enlarge", "Give this figure all the room", lambda: None)
+        buttons = ViewButtons(self.canvas, self._stem, scene=lambda: self.shown.scene if self.shown else None)
+        self.enlarge = tool_button("enlarge", "Give this figure the whole page", lambda: None)
         self.enlarge.setCheckable(True)
-        self.which = described(
-            QComboBox(),
-            "Which gene tree",
-            "A family has a gene tree for each copy that is older than its first speciation.",
-        )
+        self.which = described(QComboBox(), "Which tree", "These genes are in more than one tree.")
+        self.which.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.which.hide()
+        self.key = SpeciesKey(state)
         top = row(self.choice, None, buttons, self.enlarge, spacing=0)
-        with_role(self, "card").setLayout(column(top, self.which, self.canvas, spacing=4, margin=6))
+        with_role(self, "card").setLayout(column(top, self.which, self.canvas, self.key, spacing=4, margin=6))
+        self.key.setVisible(views is PAIR_VIEWS)
         self.which.activated.connect(self._draw)
-        self.choice.currentChanged.connect(self._draw)
+        self.choice.currentChanged.connect(lambda: self._draw())
         self.canvas.selected.connect(self._select)
 
     @property
@@ -69,29 +130,29 @@ class FamilyPane(QFrame):
         self.choice.setCurrentIndex(self.views.index(view))
 
     def show_family(self, family: Family | None, look: Look, view: View | None = None) -> None:
-        if family is not self.family:
-            self._list_gene_trees(family, look)
         self.family, self.look = family, look
+        if self.views is PAIR_VIEWS:
+            self.key.show_family(family, look.species_names or ())
         if view and view is not self.view:
             self.choose(view)
         else:
             self._draw()
 
     def figure(self) -> Figure | None:
-        return Figure(self._stem(), self._for_export) if self.canvas.figure and self._for_export else None
+        return Figure(self._stem(), self.shown.scene) if self.canvas.figure and self.shown else None
 
     def show_genes(self) -> None:
         """Mark the selected genes, with the lines of a single gene or the pair of two."""
-        if self._shown is None:
+        if self.shown is None:
             return
-        family, view, _ = self._shown
-        genes = self.state.selection.genes
+        family, view, genes = self.shown.family, self.shown.view, self.state.selection.genes
         if genes != self._marked:
             self._marked = genes
-            if family is self.family and self._turn_to_gene(family) and tree_count(family, view) > 1:
-                self._draw()
+            at = _holder(self.shown.parts, genes) if len(genes) == 1 else None
+            if family is self.family and at is not None and self.shown.parts[at] is not self.shown.part:
+                self._draw(at)
         keys: list[Key] = [("gene", gene) for gene in genes]
-        self.canvas.reveal(keys[:1] if self.canvas.current is None else ())
+        self._reveal(keys[:1] if self.canvas.current is None else ())
         if len(genes) == 2 and view in PAIR_VIEWS and all(gene in family.position for gene in genes):
             i, j = (family.position[gene] for gene in genes)
             keys += [("pair", i, j), ("pair", j, i)]
@@ -104,82 +165,70 @@ class FamilyPane(QFrame):
         if not set(genes).issuperset(self.genes_of(self.canvas.current)):
             self.canvas.set_current(None)
 
-    def _list_gene_trees(self, family: Family | None, look: Look) -> None:
-        self.which.clear()
-        if family is None or self.views is PAIR_VIEWS:
-            return
-        trees, numbers = family.result.evidence.trees, family.gene_trees
-        for at, number in enumerate(numbers, 1):
-            self.which.addItem(
-                f"Gene tree {at} of {len(numbers)}: {counted(len(trees[number].leaves()), 'gene')}"
-            )
-        if look.witness and not look.witness.paralogs and look.witness.tree in numbers:
-            self.which.setCurrentIndex(numbers.index(look.witness.tree))
-        else:
-            self._turn_to_gene(family)
+    def genes_of(self, key: Key) -> tuple[int, ...]:
+        if self.shown is None:
+            return ()
+        match key:
+            case ("node", int(node)) if self.shown.part:
+                return tuple(self.shown.part.tree.leaves(node).tolist())
+        return self.shown.family.genes_of(key)
 
-    def _turn_to_gene(self, family: Family) -> bool:
-        """Choose the gene tree that holds the one selected gene. True if that is another than before."""
-        genes, trees = self.state.selection.genes, family.result.evidence.trees
-        for at, number in enumerate(family.gene_trees if len(genes) == 1 and self.which.count() else ()):
-            if at != self.which.currentIndex() and genes[0] in trees[number].label:
-                self.which.setCurrentIndex(at)
-                return True
-        return False
+    def _reveal(self, keys: Sequence[Key]) -> None:
+        """A tree's row can be wider than the pane, and its branches must not leave the view for that."""
+        bar = self.canvas.horizontalScrollBar()
+        before = bar.value()
+        self.canvas.reveal(keys)
+        if self.views is not PAIR_VIEWS and self.view is not View.RECONCILIATION:
+            bar.setValue(before)
 
     def _stem(self) -> str:
-        return f"{self._shown[0].name} {self._shown[1]}".replace(" ", "_") if self._shown else ""
+        return f"{self.shown.family.name} {self.shown.view}".replace(" ", "_") if self.shown else ""
 
-    def _draw(self) -> None:
+    def _draw(self, wanted: int | None = None) -> None:
+        """`wanted` is a place in the view's parts. By default the part stays, or follows the genes."""
         if self.family is None:
             self.worker.cancel()
-            self._shown = self._for_export = None
+            self.shown = None
             self.canvas.set_scene(None)
             return
-        family, view, look = (
-            self.family,
-            self.view,
-            replace(self.look, gene_tree=max(0, self.which.currentIndex())),
-        )
-        self.which.setVisible(tree_count(family, view) > 1)
+        family, view, look, genes = self.family, self.view, self.look, self.state.selection.genes
+        same = self.shown is not None and self.shown.family is family and self.shown.view is view
+        if same and wanted is None:
+            wanted = self.which.currentIndex()
+        if look.witness:
+            genes = tuple(witness_genes(family.result, look.witness))
+        if not same and view in _WAITING:
+            self.shown = None
+            self.canvas.show_message(_WAITING[view])
 
-        def draw(_: object) -> tuple[Drawing, Scene]:
-            whole = family_scene(family, view, look)
+        def draw(progress: Progress) -> tuple[Shown, Drawing]:
+            parts = parts_of(family, view, look, progress)
+            at = wanted if wanted is not None and 0 <= wanted < len(parts) else _holder(parts, genes)
+            part = parts[at or 0] if parts else None
+            whole = on_screen = family_scene(family, view, look, part, progress)
             if view in PAIR_VIEWS:
-                return Drawing(family_scene(family, view, replace(look, species_legend=False))), whole
-            return Drawing(whole), whole
+                on_screen = family_scene(family, view, replace(look, species_legend=False), part, progress)
+            return Shown(family, view, look, parts, part, whole), Drawing(on_screen)
 
-        self.worker.start(draw, lambda made: self._show((family, view, look), *made), isolated=False)
+        self.worker.start(draw, lambda made: self._show(*made), isolated=False)
 
-    def _show(self, shown: tuple[Family, View, Look], drawing: Drawing, for_export: Scene) -> None:
-        before = self._shown
-        same_place = before is not None and (*before[:2], before[2].gene_tree) == (
-            *shown[:2],
-            shown[2].gene_tree,
-        )
-        self._shown, self._for_export = shown, for_export
+    def _show(self, shown: Shown, drawing: Drawing) -> None:
+        before, self.shown = self.shown, shown
+        same_place = before is not None and _place(before) == _place(shown)
+        self.which.clear()
+        self.which.addItems([part.title for part in shown.parts])
+        self.which.setCurrentIndex(shown.parts.index(shown.part) if shown.part else -1)
+        self.which.setVisible(len(shown.parts) > 1)
         self.canvas.set_scene(drawing, keep_view=same_place)
+        if shown.part and self.canvas.figure and not same_place and self.canvas.zoom_level < _LEGIBLE_ZOOM:
+            self.canvas.zoom(_LEGIBLE_ZOOM / self.canvas.zoom_level)
+            for bar in (self.canvas.horizontalScrollBar(), self.canvas.verticalScrollBar()):
+                bar.setValue(bar.minimum())
+        self._marked = self.state.selection.genes
         self.show_genes()
-        if (witness := shown[2].witness) and not same_place:
-            result = shown[0].result
-            genes = (
-                (result.paralogs if witness.paralogs else result.evidence)
-                .trees[witness.tree]
-                .leaves(witness.node)
-            )
-            self.canvas.reveal(("gene", gene) for gene in genes.tolist())
+        if (witness := shown.look.witness) and not same_place:
+            self._reveal([("gene", gene) for gene in witness_genes(shown.family.result, witness)])
         self.drawn.emit()
-
-    def genes_of(self, key: Key) -> tuple[int, ...]:
-        if self._shown is None:
-            return ()
-        family, view, look = self._shown
-        match key:
-            case ("node", int(node)) if view is not View.RECONCILIATION and (
-                tree := shown_tree(family, view, look)
-            ):
-                return tuple(tree.leaves(node).tolist())
-        return family.genes_of(key)
 
     def _select(self, key: Key) -> None:
         genes, before = self.genes_of(key), self.state.selection.genes
@@ -188,3 +237,11 @@ class FamilyPane(QFrame):
                 gene for gene in dict.fromkeys(before + genes) if (gene in before) != (gene in genes)
             )
         self.state.select_genes(genes)
+
+
+def _place(shown: Shown) -> tuple[Family, View, str]:
+    return shown.family, shown.view, shown.part.title if shown.part else ""
+
+
+def _holder(parts: list[Part], genes: Sequence[int]) -> int | None:
+    return next((at for at, part in enumerate(parts) if genes and genes[0] in part.tree.label), None)

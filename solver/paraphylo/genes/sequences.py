@@ -37,13 +37,14 @@ def proteins_of(result: Result, members: Iterable[int]) -> list[str]:
     return [result.dataset.proteins[gene] for gene in members]
 
 
+def full_name(genes: Genes, gene: int) -> str:
+    """``species|id`` as one word, by which a gene is the same in a FASTA file and in a tree."""
+    return "|".join("_".join(name.split()) for name in genes.name(gene))
+
+
 def fasta(genes: Genes, members: Iterable[int], sequences: Iterable[str]) -> str:
-    """Headers are ``species|id description``, with underscores for any spaces in the first two."""
-    headers = (
-        ["|".join("_".join(name.split()) for name in genes.name(gene)), *genes.descriptions[gene].split()]
-        for gene in members
-    )
-    return _records(map(" ".join, headers), sequences)
+    headers = (" ".join([full_name(genes, gene), *genes.descriptions[gene].split()]) for gene in members)
+    return _records(headers, sequences)
 
 
 def align(sequences: Sequence[str]) -> list[str]:

@@ -142,7 +142,7 @@ def _refine(problem: _Problem, species_of: Ints, index: SpeciesIndex, price: int
 
     start, codes = problem.cotree, problem.codes
     if problem.gene_trees:
-        start = _joined(problem.gene_trees, start.leaves().tolist())
+        start = joined_on(problem.gene_trees, start.leaves().tolist())
         codes = _reordered(codes, problem.cotree, start.leaves().tolist())
         votes = np.where(start.event == DUPLICATION, 0, _STEPS // 2).astype(np.uint8)[meetings(start)]
         codes = np.where(codes <= _STEPS, codes // 2 + votes, codes)
@@ -164,7 +164,7 @@ def _reordered(codes: Ints, tree: Tree, genes: list[int]) -> Ints:
     return codes.take(order, axis=0).take(order, axis=1)
 
 
-def _joined(trees: list[Tree], genes: list[int]) -> Tree:
+def joined_on(trees: list[Tree], genes: list[int]) -> Tree:
     """One tree on `genes`, in which those that share none of `trees` are paralogs."""
     parent, label, event = [-1], [-1], [DUPLICATION]
     for tree in trees:

@@ -2,6 +2,7 @@
 
 pairs                  its ortholog pairs before and after editing
 graph, matrix          two ways to draw those
-gene_tree              its tree, with events
+graphml                the same as a file for Cytoscape
+gene_tree, alignment   its tree, with events, and its proteins beside that
 reconciliation, tubes  that tree inside the species tree
 """

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -30,21 +31,25 @@ def graph_scene(
 ) -> Scene:
     """Keys are ``("gene", gene)`` and ``("pair", i, j)``, with i < j positions in `family.members`.
 
-    A gene has the same place at every stage, so that the stages can be compared by eye. With
-    `species_names`, the legend has a key to the species.
+    A gene has the same place at every stage, so that the stages can be compared by eye.
+    With `species_names`, the legend has a key to the species.
     """
     title, kinds = f"Orthology graph of {family.name}, {stage}", family.shown(stage)
     if np.count_nonzero(kinds) > 2 * MAX_LINES or len(family) > MAX_GENES:
         return message_scene(
             title, "This family is too large to draw as a graph. The matrix shows all of it."
         )
-    scene = Scene(title, describe=family.describe)
-    directions = _directions(family.cotree)
+    scene = Scene(title, describe=partial(family.describe, stage=stage))
+    directions = _directions(family.corrected)
     if network:
-        places = _network(family, _xy(directions))
+        places = _network(family.kinds, _xy(directions))
         scale = max(1.0, float(np.ptp(places, axis=0).max()) / 320)
     else:
-        radius = max(_LEAST_RADIUS, _SPACING / abs(directions - np.roll(directions, 1)).min())
+        radius = (
+            max(_LEAST_RADIUS, _SPACING / abs(directions - np.roll(directions, 1)).min())
+            if len(family) > 1
+            else _LEAST_RADIUS
+        )
         places, scale = _xy(radius * directions), max(1.0, radius / 90)
     entries = _add_pairs(scene, kinds, places, scale, bowed=not network)
     _add_genes(scene, family, places)
@@ -88,13 +93,13 @@ def _directions(cotree: Tree) -> np.ndarray:
     return np.exp(2j * np.pi * (turns - 0.25))
 
 
-def _network(family: Family, start: Floats) -> Floats:
+def _network(kinds: Ints, start: Floats) -> Floats:
     """A spring layout in which deleted and inserted pairs pull weakly, spread until no two markers touch."""
     import networkx as nx
 
-    pull = np.array([0, 1, 0.5, 0.5, 0.15])[family.kinds]
+    pull = np.array([0, 1, 0.5, 0.5, 0.15])[kinds]
     springs = nx.spring_layout(nx.from_numpy_array(pull), pos=dict(enumerate(start)), iterations=80, seed=0)
-    places = np.array(list(springs.values())) @ (1, 1j) * max(110, 20 * len(family) ** 0.5)
+    places = np.array(list(springs.values())) @ (1, 1j) * max(110, 20 * len(kinds) ** 0.5)
     for _ in range(30):
         apart = places[:, None] - places
         distance = np.maximum(abs(apart), 1e-9)

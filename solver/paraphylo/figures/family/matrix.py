@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -29,7 +30,11 @@ def matrix_scene(family: Family, stage: Stage = Stage.EDITS, *, species_names: S
 
     With `species_names`, the legend has a key to the species.
     """
-    scene = Scene(f"Orthology matrix of {family.name}, {stage}", describe=family.describe, stops=())
+    scene = Scene(
+        f"Orthology matrix of {family.name}, {stage}",
+        describe=partial(family.describe, stage=stage),
+        stops=(),
+    )
     count = len(family)
     cell = float(np.clip(_SIDE / count, _SMALLEST_CELL, _LARGEST_CELL))
     side = cell * count
@@ -37,7 +42,7 @@ def matrix_scene(family: Family, stage: Stage = Stage.EDITS, *, species_names: S
     kinds = family.shown(stage)
     cells = np.where(family.species[:, None] == family.species, np.uint8(_SAME_SPECIES), kinds)
     scene.add(Grid([(0, 0), (side, side)], cells, _COLOURS, "pair"))
-    if count <= _MAX_RULED:
+    if 1 < count <= _MAX_RULED:
         across = np.array([[(0, k * cell), (side, k * cell)] for k in range(1, count)])
         scene.add(Lines(np.concatenate([across, across[..., ::-1]]), "paper", cell / 16))
     scene.add(Lines([[(0, 0), (side, 0), (side, side), (0, side), (0, 0)]], "faint", min(0.6, cell / 3)))

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from dataclasses import dataclass
 from enum import IntEnum, StrEnum
 from functools import cached_property
@@ -11,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from paraphylo.figures.scene.shapes import Key
+from paraphylo.genes.naming import common_description
+from paraphylo.history.refinement import joined_on
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Event, Tree
-
-_SAYS_NOTHING = re.compile(r"hypothetical|uncharacteri[sz]ed|unknown|unnamed", re.IGNORECASE)
 
 
 class Pair(IntEnum):
@@ -46,7 +44,7 @@ class Pair(IntEnum):
 class Stage(StrEnum):
     """Which pairs a figure shows. CORRECTED are those after refinement by the species tree."""
 
-    BEFORE = "before editing"
+    BEFORE = "as found"
     EDITS = "with edits"
     AFTER = "after editing"
     CORRECTED = "corrected by the species tree"
@@ -54,35 +52,59 @@ class Stage(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Family:
-    """`members` are the genes in the order of the cotree's leaves, and `kinds` the `Pair` of each two.
+    """A family, or with `number` None any other set of genes, such as an orthogroup.
 
-    Building one takes time and memory in the square of its size: one byte for each pair.
+    `members` are the genes in the order of the corrected cotree, which is the same at every stage so that the
+    stages can be compared by eye. `kinds` is the `Pair` of each two. Building one takes time and memory in
+    the square of its size: one byte for each pair.
     """
 
     result: Result
-    number: int
+    number: int | None
+    name: str
     cotree: Tree
+    corrected: Tree
     members: Ints
     kinds: Ints
 
     @classmethod
     def of(cls, result: Result, number: int) -> Family:
         cotree = result.families.cotrees[number]
-        members = cotree.leaves()
-        edited, given = _orthologs(cotree), _among(result.relation.pairs, members)
+        corrected = cotree if result.refined is None else result.refined[number]
+        return cls._of_trees(result, number, family_name(number), cotree, corrected)
+
+    @classmethod
+    def of_genes(cls, result: Result, genes: Ints, name: str) -> Family:
+        numbers = sorted(set(result.family_of[genes].tolist()) - {-1})
+        cotree, corrected = (
+            joined_on([forest[number] for number in numbers], genes.tolist())
+            for forest in (result.families.cotrees, result.refined or result.families.cotrees)
+        )
+        return cls._of_trees(result, None, name, cotree, corrected)
+
+    @classmethod
+    def _of_trees(
+        cls, result: Result, number: int | None, name: str, cotree: Tree, corrected: Tree
+    ) -> Family:
+        members, order = corrected.leaves(), np.argsort(cotree.leaves())
+        at = order[np.searchsorted(cotree.leaves(), members, sorter=order)]
+        edited, given = (
+            _orthologs(cotree).take(at, axis=0).take(at, axis=1),
+            _among(result.relation.pairs, members),
+        )
         kinds = edited * np.uint8(Pair.INSERTED)
         kinds[given] = np.where(edited[given], Pair.KEPT, Pair.DELETED)
         own = result.filled[np.isin(result.filled[:, 0], members)]
         filled = _among(own[np.argsort(own[:, 0])], members)
         kinds[filled] = np.where(kinds[filled] == Pair.INSERTED, Pair.FILLED, kinds[filled])
-        return cls(result, number, cotree, members, kinds)
+        return cls(result, number, name, cotree, corrected, members, kinds)
 
     def __len__(self) -> int:
         return len(self.members)
 
-    @property
-    def name(self) -> str:
-        return family_name(self.number)
+    @cached_property
+    def description(self) -> str:
+        return common_description(self.result.genes, self.members)
 
     @cached_property
     def species(self) -> Ints:
@@ -100,35 +122,32 @@ class Family:
         return pairs[pairs[:, 0] < pairs[:, 1]]
 
     @cached_property
-    def gene_trees(self) -> list[int]:
-        """Which trees of a combined result's evidence hold genes of the family, its own trees first.
+    def corrected_pairs(self) -> Ints:
+        return _orthologs(self.corrected).view(np.uint8)
 
-        There can be several, since gene trees are cut at the duplications above their first speciation.
-        """
-        if self.result.method != "combined":
-            return []
-        evidence = self.result.evidence
-        holders = np.unique(evidence.trees.tree_of_node[np.isin(evidence.trees.label, self.members)])
-        return holders[np.argsort(evidence.family[holders] != self.number, kind="stable")].tolist()
+    def tree(self, stage: Stage) -> Tree:
+        """The cotree at `stage`. The pairs as they were found have none, and get the edited one."""
+        return self.corrected if stage is Stage.CORRECTED else self.cotree
 
     def shown(self, stage: Stage) -> Ints:
         """`kinds` as they are at `stage`. Only with EDITS are there others than ABSENT and KEPT."""
-        if stage is Stage.EDITS:
-            return self.kinds
-        if stage is Stage.CORRECTED and self.result.refined is not None:
-            refined = self.result.refined[self.number]
-            at = [self.position[gene] for gene in refined.leaves().tolist()]
-            pairs = np.zeros_like(self.kinds)
-            pairs[np.ix_(at, at)] = _orthologs(refined)
-            return pairs
+        return self.kinds if stage is Stage.EDITS else self._pairs(stage, slice(None))
+
+    def orthologs(self, position: int, stage: Stage) -> Ints:
+        """For each member, its place in `genes.orthologs.KINDS` as an ortholog of one, or else -1."""
+        own_species = np.flatnonzero(self.species == self.species[position])
+        is_ortholog = self._pairs(stage, position) > 0
+        ours = self._pairs(stage, own_species).sum(axis=0)
+        theirs = np.bincount(self.species, is_ortholog)[self.species]
+        return np.where(is_ortholog, 2 * (ours > 1) + (theirs > 1), -1)
+
+    def _pairs(self, stage: Stage, rows: int | slice | Ints) -> Ints:
+        if stage is Stage.CORRECTED:
+            return self.corrected_pairs[rows]
         present = (
             (Pair.KEPT, Pair.DELETED) if stage is Stage.BEFORE else (Pair.KEPT, Pair.INSERTED, Pair.FILLED)
         )
-        return np.array([kind in present for kind in Pair], np.uint8)[self.kinds]
-
-    def are_orthologs(self, position: int) -> Bools:
-        """Which members are orthologs of the one at `position`, after editing."""
-        return ~np.isin(self.kinds[position], (Pair.ABSENT, Pair.DELETED))
+        return np.array([kind in present for kind in Pair], np.uint8)[self.kinds[rows]]
 
     def genes_of(self, key: Key) -> tuple[int, ...]:
         """The genes that a key ``("gene", gene)`` or ``("pair", position, position)`` stands for."""
@@ -139,16 +158,16 @@ class Family:
                 return tuple(dict.fromkeys(self.members[[i, j]].tolist()))
         return ()
 
-    def describe(self, key: Key) -> str | None:
+    def describe(self, key: Key, stage: Stage = Stage.EDITS) -> str | None:
         genes, chosen = self.result.genes, self.genes_of(key)
         lines = ["{1} ({0})".format(*genes.name(gene)) for gene in chosen]
         if len(chosen) == 1:
             lines.append(genes.descriptions[chosen[0]])
         elif chosen:
-            lines.append(self._describe_pair(*sorted(chosen)))
+            lines.append(self._describe_pair(min(chosen), max(chosen), stage))
         return "\n".join(filter(None, lines)) or None
 
-    def _describe_pair(self, a: int, b: int) -> str:
+    def _describe_pair(self, a: int, b: int, stage: Stage) -> str:
         genes, relation, curation = self.result.genes, self.result.relation, self.result.curation
         names = (genes.name(a), genes.name(b))
         if names[0][0] == names[1][0]:
@@ -157,20 +176,20 @@ class Family:
             return "Orthologs: you forced this pair."
         if names in curation.forbidden:
             return "Paralogs: you forbade this pair."
-        meaning = Pair(self.kinds[self.position[a], self.position[b]]).meaning
+        cell = self.position[a], self.position[b]
+        meaning = Pair(self.kinds[cell]).meaning
+        if (
+            stage is Stage.CORRECTED
+            and (now := self.corrected_pairs[cell]) != self._pairs(Stage.AFTER, cell[0])[cell[1]]
+        ):
+            words = ("Paralogs", "orthologs") if not now else ("Orthologs", "paralogs")
+            meaning = "{}, by the species tree. After editing they were {}.".format(*words)
         confidence = relation.matrix(np.array([a, b]))[0, 1]
         return f"{meaning}\nConfidence in the input: {confidence:.2f}" if 0 < confidence < 1 else meaning
 
 
 def family_description(result: Result, family: int) -> str:
-    """The commonest description of the family's genes; "hypothetical protein" only if there is no other."""
-    members = result.families.cotrees[family].leaves().tolist()
-    counts = Counter(filter(None, (result.genes.descriptions[gene] for gene in members)))
-    return min(
-        counts,
-        key=lambda text: (bool(_SAYS_NOTHING.search(text)), -counts[text], len(text), text),
-        default="",
-    )
+    return common_description(result.genes, result.families.cotrees[family].leaves())
 
 
 def _orthologs(cotree: Tree) -> Bools:
@@ -188,10 +207,10 @@ def _orthologs(cotree: Tree) -> Bools:
 
 
 def _among(pairs: Ints, members: Ints) -> tuple[Ints, Ints]:
-    """The matrix cells, on both sides, of the `pairs` (sorted by first gene) in the family `members`."""
+    """The matrix cells, on both sides, of the `pairs` (sorted by first gene) among `members`."""
     order = np.argsort(members)
     genes = members[order].astype(pairs.dtype)
     starts, stops = np.searchsorted(pairs[:, 0], genes), np.searchsorted(pairs[:, 0], genes, "right")
     rows = np.concatenate([pairs[start:stop] for start, stop in zip(starts, stops, strict=True)])
-    at = order[np.searchsorted(genes, rows)]
+    at = order[np.searchsorted(genes, rows[np.isin(rows[:, 1], genes)])]
     return at.ravel(), at[:, ::-1].ravel()

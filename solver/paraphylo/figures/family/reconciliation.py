@@ -22,7 +22,7 @@ from paraphylo.figures.family.gene_tree import (
 from paraphylo.figures.family.tubes import COPY, LOSS, PAD, Lineages, Tubes, trace_lineages
 from paraphylo.figures.scene.legend import Entry, add_legend
 from paraphylo.figures.scene.scene import Scene, message_scene
-from paraphylo.figures.scene.shapes import Key, Lines, Markers, Texts, elbows
+from paraphylo.figures.scene.shapes import SPECIES, Key, Lines, Markers, Texts, elbows
 from paraphylo.figures.scene.sketch import Sketch
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.model.history import Reconciliation
@@ -94,7 +94,7 @@ def _add_tubes(
                 (tubes.tips + label_width + 5, tubes.middle[node]),
                 "ink" if tubes.genes[node] else "muted",
             )
-            sketch.text(at, text, TEXT + 0.5, colour, italic=True)
+            sketch.text(at, text, TEXT + 0.5, colour, italic=SPECIES)
     sketch.finish(scene)
 
 
