@@ -28,9 +28,9 @@ from paraphylo.words import counted
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.question import confirm_replacing
 from paraphylo_gui.panels.families.scenes import Look, View, family_scene, parts_of
-from paraphylo_gui.shell.status import JobStrip
 from paraphylo_gui.views.figure_files import FIGURE_KINDS, export_scene
 from paraphylo_gui.widgets.basic import button, column, described, note, row
+from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
 

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -110,4 +111,6 @@ def _write_graph(family: Family, stage: Stage, path: Path) -> None:
 def _show_copy_numbers(state: AppState, family: Family) -> None:
     from paraphylo_gui.panels.tree.traits import show_copy_numbers
 
-    show_copy_numbers(state, family.name, family.members.tolist())
+    show_copy_numbers(
+        state, family.name, np.bincount(family.species, minlength=len(family.result.genes.species))
+    )

@@ -23,8 +23,8 @@ from paraphylo.words import counted
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.dialogs.question import confirm_replacing
 from paraphylo_gui.panels.families.catalogue import Catalogue
-from paraphylo_gui.shell.status import JobStrip
 from paraphylo_gui.widgets.basic import button, column, described, label, note, row
+from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
 _FORMS = ("One FASTA file each", "One alignment each", "One supermatrix, with its partitions")

@@ -6,7 +6,7 @@ import numpy as np
 
 from paraphylo.curate import resolve
 from paraphylo.forests import joined, orthologous_groups, pruned
-from paraphylo.history.copies import copies_in_ancestor
+from paraphylo.history.copies import copies_in_ancestor, single_genes
 from paraphylo.history.embedding import SpeciesIndex, species_index
 from paraphylo.history.joining import join_parts
 from paraphylo.methods.events import with_events
@@ -29,7 +29,7 @@ def trace_ancestry(
         # Nothing in such a tree dates the duplications above its first speciation. Scores may.
         trees = orthologous_groups(trees)[0]
     wanted[trees.label[trees.label >= 0]] = False
-    trees = joined([trees, _single_genes(np.flatnonzero(wanted))])
+    trees = joined([trees, single_genes(np.flatnonzero(wanted))])
     if hits is not None and len(trees):
         parts = copies_in_ancestor(
             trees, genes.species_of, index.sides(species_tree.root, len(genes.species))
@@ -56,7 +56,7 @@ def ancestry_of_trees(trees: Forest, species_of: Ints, index: SpeciesIndex, prog
         progress.check()
         node, trees = stack.pop()
         if not index.children[node]:
-            trees = _single_genes(np.sort(trees.label[trees.label >= 0]))
+            trees = single_genes(np.sort(trees.label[trees.label >= 0]))
         else:
             sides = index.sides(node, count)
             if node != species_tree.root:
@@ -91,14 +91,3 @@ def _best_trees(result: Inference, refined: Forest | None) -> Forest:
 
 def _with_only(trees: Forest, wanted: Bools) -> Forest:
     return pruned(trees, (trees.label < 0) | wanted[trees.label])[0]
-
-
-def _single_genes(genes: Ints) -> Forest:
-    count = len(genes)
-    return Forest(
-        np.arange(count + 1),
-        np.full(count, -1, np.int32),
-        genes.astype(np.int32),
-        np.zeros(count, np.int8),
-        np.full(count, np.nan, np.float32),
-    )

@@ -1,84 +1,90 @@
-"""How much a gene tree contradicts the species tree."""
+"""How much gene trees contradict the species tree. All their species must be in it."""
 
 from __future__ import annotations
 
-from math import nan
-
 import numpy as np
 
-from paraphylo.history.embedding import SpeciesIndex, as_words, lowest
-from paraphylo.history.firmness import firmness
-from paraphylo.model.arrays import Ints
-from paraphylo.model.tree import Event, Tree
+from paraphylo.forests import parents
+from paraphylo.history.embedding import SpeciesIndex
+from paraphylo.kernel import kernel
+from paraphylo.model.arrays import Bools, Floats, Ints
+from paraphylo.model.tree import Event, Forest
 
 
-class Conflict:
-    """Sets of species are bit sets over their ranks. Species that the species tree lacks are ignored."""
+def conflicting_triples(trees: Forest, species_of: Ints, index: SpeciesIndex) -> Ints:
+    """How many triples of each tree the species tree does not display. O(species³/64) for each node."""
+    parent, inside, outgroup = _species_sets(trees, species_of, index)
+    count, words = len(index.rank), inside.shape[1]
+    found, given = np.zeros(len(trees), np.int64), np.zeros((count, count, words), np.int64)
+    _count_triples(parent, inside, outgroup, index.meeting.astype(np.int64), index.clade_bits, given, found)
+    return found
 
-    def __init__(self, tree: Tree, species_of: Ints, index: SpeciesIndex):
-        self._tree, self._index = tree, index
-        ranks = [index.rank.get(species, -1) for species in species_of[tree.leaves()].tolist()]
-        parent, event = tree.parent.tolist(), tree.event.tolist()
-        inside, repeated = [0] * (len(tree) + 1), [0] * (len(tree) + 1)
-        for leaf, rank in zip(np.flatnonzero(tree.label >= 0).tolist(), ranks, strict=True):
-            inside[leaf] = 1 << rank if rank >= 0 else 0
-        for node, above in enumerate(parent):
-            repeated[above] |= inside[above] & inside[node]
-            inside[above] |= inside[node]
-        # A node's outgroup is the species that some speciation above it parts from it.
-        outgroup = [0] * len(tree)
-        for node in reversed(range(tree.root)):
+
+def strengths(trees: Forest, share: Floats, species_of: Ints, index: SpeciesIndex) -> Floats:
+    """Over each tree's branches: the outgroup species inside its clade, times its `share` of firmness.
+
+    Errors of a gene tree sit on short branches, and transfers mostly do not. NaN for a tree without lengths.
+    """
+    _, inside, outgroup = _species_sets(trees, species_of, index)
+    within = index.clade_bits[index.places(trees, species_of)]
+    intruders = np.bitwise_count((within & outgroup & ~inside).view(np.uint64)).sum(axis=1)
+    # Rounded, so that the order of summing cannot change a ranking.
+    return np.bincount(trees.tree_of_node, share * intruders, len(trees)).round(4)
+
+
+def _species_sets(trees: Forest, species_of: Ints, index: SpeciesIndex) -> tuple[Ints, Ints, Ints]:
+    """The parents, and as bit sets: each node's species, and those that a speciation parts from it."""
+    parent, leaf = parents(trees).astype(np.int64), trees.label >= 0
+    inside = index.clade_bits[index.places(trees, species_of)] * leaf[:, None]
+    outgroup = np.zeros_like(inside)
+    _fill_sets(parent, trees.event == Event.SPECIATION, inside, np.zeros_like(inside), outgroup)
+    return parent, inside, outgroup
+
+
+@kernel
+def _fill_sets(parent: Ints, speciation: Bools, inside: Ints, repeated: Ints, outgroup: Ints) -> None:
+    for word in range(inside.shape[1]):
+        for node in range(len(parent)):
             above = parent[node]
-            outgroup[node] = outgroup[above]
-            if event[above] == Event.SPECIATION:
-                outgroup[node] |= inside[above] & ~inside[node] | repeated[above]
-        self._inside, self._outgroup = inside, outgroup
+            if above >= 0:
+                repeated[above, word] |= inside[above, word] & inside[node, word]
+                inside[above, word] |= inside[node, word]
+        for node in range(len(parent) - 1, -1, -1):
+            above = parent[node]
+            if above >= 0:
+                outgroup[node, word] = outgroup[above, word]
+                if speciation[above]:
+                    outgroup[node, word] |= inside[above, word] & ~inside[node, word] | repeated[above, word]
 
-    def triples(self) -> int:
-        """The number of its triples that the species tree does not display. About O(species³/64)."""
-        index = self._index
-        present, given = self._given_triples()
-        clades = index.clade_bits
-        alone = clades[index.meeting.diagonal()[present]]
-        too_close = clades.take(index.meeting[present][:, present], axis=0) & ~(alone[:, None] | alone)
-        return int(np.bitwise_count(given & too_close).sum()) // 2
 
-    def strength(self) -> float:
-        """Over the gene tree's branches: the outgroup species inside its clade, times the branch's firmness.
+@kernel
+def _list_members(bits: Ints, members: Ints) -> int:
+    count = 0
+    for rank in range(len(members)):
+        if bits[rank >> 6] >> (rank & 63) & 1:
+            members[count], count = rank, count + 1
+    return count
 
-        Errors of a gene tree sit on short branches, and transfers mostly do not. NaN if it lacks lengths.
-        """
-        tree, index, share = self._tree, self._index, firmness(self._tree)
-        if share is None:
-            return nan
-        intruders = [0] * len(tree)
-        for node in tree.clades():
-            if inside := self._inside[node]:
-                clade = index.meeting.item(lowest(inside), inside.bit_length() - 1)
-                within = (1 << index.stop[clade]) - (1 << index.start[clade])
-                intruders[node] = (within & self._outgroup[node] & ~inside).bit_count()
-        # Rounded, so that the order of summing cannot change a ranking.
-        return round(float(share @ intruders), 4)
 
-    def _given_triples(self) -> tuple[Ints, Ints]:
-        """The ranks that occur, and for each two of them a, b the bit set of all c with (ab|c).
-
-        A child's outgroup holds its parent's, so a node adds only the pairs that its richest child lacks.
-        """
-        inside, count = self._inside, len(self._index.rank)
-        nodes, fresh = [], []
-        for node, below in enumerate(self._tree.children):
-            if below and self._outgroup[node]:
-                richest = max([inside[child] for child in below], key=int.bit_count)
-                if inside[node] != richest:
-                    nodes.append(node)
-                    fresh.append(inside[node] & ~richest)
-        sets = as_words([inside[self._tree.root], *fresh, *(inside[node] for node in nodes)], count)
-        members = np.unpackbits(sets.view(np.uint8), axis=1, bitorder="little").view(np.bool_)
-        present = np.flatnonzero(members[0])
-        rows, columns = np.split(members[1:, present], 2)
-        outgroups = as_words([self._outgroup[node] for node in nodes], count)
-        given = np.zeros((len(present), len(present), sets.shape[1]), np.uint64)
-        for row, column, outgroup in zip(rows, columns, outgroups, strict=True):
-            given[row.nonzero()[0][:, None], column.nonzero()[0]] |= outgroup
-        return present, given | given.swapaxes(0, 1)
+@kernel
+def _count_triples(
+    parent: Ints, inside: Ints, outgroup: Ints, meeting: Ints, clades: Ints, given: Ints, found: Ints
+) -> None:
+    """`given[a, b]` gathers all c with (ab|c), and is cleared again at each root."""
+    members, tree = np.zeros(len(meeting), np.int64), 0
+    for node in range(len(parent)):
+        count = _list_members(inside[node], members)
+        for i in range(count):
+            a = members[i]
+            for j in range(i):
+                b = members[j]
+                for word in range(inside.shape[1]):
+                    given[a, b, word] |= outgroup[node, word]
+                    if parent[node] < 0:
+                        ends = clades[meeting[a, a], word] | clades[meeting[b, b], word]
+                        wrong = given[a, b, word] & clades[meeting[a, b], word] & ~ends
+                        given[a, b, word] = 0
+                        while wrong:
+                            wrong &= wrong - 1
+                            found[tree] += 1
+        tree += parent[node] < 0

@@ -36,6 +36,18 @@ def copies_in_ancestor(forest: Forest, species_of: Ints, side_of: Ints) -> Fores
     )[0]
 
 
+def single_genes(genes: Ints) -> Forest:
+    """A tree of one leaf for each gene."""
+    count = len(genes)
+    return Forest(
+        np.arange(count + 1),
+        np.full(count, -1, np.int32),
+        genes.astype(np.int32),
+        np.zeros(count, np.int8),
+        np.full(count, np.nan, np.float32),
+    )
+
+
 @kernel
 def _common_side(one: int, other: int) -> int:
     return other if one == _UNSEEN else one if other in (_UNSEEN, one) else _SEVERAL

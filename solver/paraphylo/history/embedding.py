@@ -46,7 +46,9 @@ class SpeciesIndex:
     def clade_bits(self) -> Ints:
         """The ranks under each node, as rows of `as_words`."""
         spans = zip(self.start, self.stop, strict=True)
-        return as_words([(1 << stop) - (1 << start) for start, stop in spans], len(self.rank))
+        return as_words([(1 << stop) - (1 << start) for start, stop in spans], len(self.rank)).astype(
+            np.int64
+        )
 
     def sides(self, node: int, species: int) -> Ints:
         """For each of `species` numbers, which child of `node` it is under, or -1."""
@@ -93,20 +95,13 @@ class Resolved:
 class Embedding:
     """One bit per gene, in the order of the species tree's leaves, so each clade is a run of bits.
 
-    Within a species the order follows the shape of the gene tree (and `colours`, one per node), so ties
+    Within a species the order follows the shape of the gene tree, so ties
     broken by bit do not depend on gene names. Genes of species that the tree lacks get no bit. All methods
     see only the genes in `kept`. In a `cotree`, a node that comes to lie under one of its own kind merges
     with it; in a gene tree it stays, because there the nesting is evidence.
     """
 
-    def __init__(
-        self,
-        tree: Tree,
-        species_of: Ints,
-        index: SpeciesIndex,
-        cotree: bool,
-        colours: Sequence[int] | None = None,
-    ):
+    def __init__(self, tree: Tree, species_of: Ints, index: SpeciesIndex, cotree: bool):
         self.index, self.cotree = index, cotree
         self.children = tree.children
         self.parent: list[int] = tree.parent.tolist()
@@ -119,7 +114,7 @@ class Embedding:
             if gene >= 0 and species[node] in index.rank
         }
         single_copy = len(set(rank.values())) == len(rank)
-        leaves = rank if single_copy else filter(rank.__contains__, self._by_shape(colours or species))
+        leaves = rank if single_copy else filter(rank.__contains__, self._by_shape(species))
         self.leaves = sorted(leaves, key=rank.__getitem__)
         self.ranks = [rank[leaf] for leaf in self.leaves]
 

@@ -15,6 +15,7 @@ import numpy as np
 
 from paraphylo.forests import parents, regrow
 from paraphylo.history.embedding import SpeciesIndex
+from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes
@@ -148,35 +149,57 @@ def _nearest_hits(
 
     Their nearest in each other part are added to `beyond`.
     """
-    own = np.zeros(len(genes))
-    bounds = np.searchsorted(hits.query, np.cumsum([0, *genes.counts]).astype(hits.query.dtype)).tolist()
-    blocks = [slice(start, stop) for start, stop in pairwise(bounds)]
-    for rows in blocks:
-        # The self hit, or for want of one the best hit.
-        np.fmax.at(own, hits.query[rows], hits.bitscore[rows].astype(np.float64))
-    for rows in blocks:
+    starts = np.searchsorted(hits.query, np.arange(len(genes) + 1, dtype=hits.query.dtype))
+    # The self hit, or for want of one the best hit.
+    own, found = np.zeros(len(genes)), np.diff(starts) > 0
+    own[found] = np.fmax.reduceat(hits.bitscore, starts[:-1][found])
+    for first, stop in pairwise(np.cumsum([0, *genes.counts]).tolist()):
         progress.check()
-        gene, other, score = hits.query[rows], hits.target[rows], hits.bitscore[rows]
+        rows = slice(starts[first], starts[stop])
+        gene, other, score = hits.query[rows], hits.target[rows], hits.bitscore[rows].astype(np.float64)
+        # Most of an exhaustive search is hits between parts, and they go before anything is sorted.
         usable = (part_of[gene] >= 0) & (part_of[other] >= 0) & (score > 0)
-        gene, other, score = gene[usable].astype(np.int64), other[usable], score[usable]
-        distance = np.log(own[gene] * np.maximum(own[other], score)) / 2 - np.log(score)
         same = part_of[gene] == part_of[other]
-        inside = np.flatnonzero(same & (genes.species_of[gene] != genes.species_of[other]))
-        by_species = gene[inside] * len(genes.species) + genes.species_of[other[inside]]
-        inside = inside[_least_of_each(by_species, distance[inside])]
-        outside = np.flatnonzero(~same)
-        outside = outside[np.lexsort((-score[outside], gene[outside]))]
-        rank = np.arange(len(outside)) - np.searchsorted(gene[outside], gene[outside])
-        outside = outside[rank < _NEAREST]
-        by_part = gene[outside] * len(genes) + part_of[other[outside]]
-        outside = outside[_least_of_each(by_part, distance[outside])]
-        beyond.append(_Distances(gene[outside], other[outside], distance[outside]))
-        yield _Distances(gene[inside], other[inside], distance[inside])
+        inside = usable & same & (genes.species_of[gene] != genes.species_of[other])
+        outside = usable & ~same
+        _keep_best(starts[first : stop + 1] - starts[first], score, outside, np.zeros(_NEAREST, np.int64))
+        nearest = []
+        for chosen, key_of in (inside, genes.species_of), (outside, part_of):
+            one, two, bits = gene[chosen].astype(np.int64), other[chosen], score[chosen]
+            distance = np.log(own[one] * np.maximum(own[two], bits)) / 2 - np.log(bits)
+            least = _least_of_each(one * len(genes) + key_of[two], distance)
+            nearest.append(_Distances(one[least], two[least], distance[least]))
+        beyond.append(nearest[1])
+        yield nearest[0]
+
+
+@kernel
+def _keep_best(starts: Ints, score: Floats, chosen: Bools, best: Ints) -> None:
+    """Of the `chosen` rows in each run, leave the `len(best)` highest."""
+    for run in range(len(starts) - 1):
+        count = 0
+        for row in range(starts[run], starts[run + 1]):
+            if not chosen[row]:
+                continue
+            at = count
+            if count < len(best):
+                count += 1
+            elif score[row] > score[best[-1]]:
+                chosen[best[-1]], at = False, count - 1
+            else:
+                chosen[row] = False
+                continue
+            while at > 0 and score[best[at - 1]] < score[row]:
+                best[at], at = best[at - 1], at - 1
+            best[at] = row
 
 
 def _least_of_each(key: Ints, value: Floats) -> Ints:
     """The row with the least value for each key, in the order of the keys."""
-    order = np.lexsort((value, key))
+    order = np.argsort(key, kind="stable")
+    starts = np.flatnonzero(np.diff(key[order], prepend=-1))
+    least = np.repeat(np.minimum.reduceat(value[order], starts), np.diff(starts, append=len(key)))
+    order = order[value[order] == least]
     return order[np.diff(key[order], prepend=-1) != 0]
 
 

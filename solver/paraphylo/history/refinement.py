@@ -7,7 +7,6 @@ A gene tree has as much say on each pair as the input, so the species tree decid
 
 from __future__ import annotations
 
-from collections import deque
 from dataclasses import dataclass
 from functools import partial
 from math import log
@@ -15,13 +14,11 @@ from math import log
 import numpy as np
 
 from paraphylo.curate import resolve
-from paraphylo.forests import runs
+from paraphylo.forests import joined, parents, pruned, ranges, regrow, runs
+from paraphylo.history.copies import single_genes
 from paraphylo.history.embedding import (
     DUPLICATION,
     SPECIATION,
-    Embedding,
-    Resolved,
-    SpeciesIndex,
     species_index,
 )
 from paraphylo.jobs.workers import Workers
@@ -29,7 +26,6 @@ from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.progress import Progress
-from paraphylo.trees.leaf_pairs import meetings
 
 MAX_GENES = 4_000
 """Larger families keep their cotree."""
@@ -47,34 +43,39 @@ _PAIRS_PER_JOB, _PAIRS_IN_MEMORY, _OVERHEAD_IN_PAIRS = 1 << 20, 1 << 26, 2_000
 
 
 @dataclass(frozen=True, eq=False)
-class _Problem:
-    """A cotree, and the code of each pair of its leaves from left to right. `gene_trees` are of its genes."""
+class _Batch:
+    """The trees to start from, and for each in turn the square of codes of its leaves from left to right.
 
-    cotree: Tree
+    A tree that `votes` is made of gene trees, which have a say on each pair.
+    """
+
+    starts: Forest
     codes: Ints
-    gene_trees: list[Tree]
+    votes: Bools
 
 
 def refine_cotrees(result: Inference, workers: Workers, progress: Progress) -> Forest:
     """One corrected cotree for each family. The pairs that the user forced or forbade stay as they are."""
     assert result.fit is not None
-    cotrees, table = list(result.families.cotrees), result.table
-    chosen = np.flatnonzero(_open_to_change(result) & (table.genes <= MAX_GENES))
-    work = table.genes**2 + _OVERHEAD_IN_PAIRS
+    cotrees, table, species_of = result.families.cotrees, result.table, result.genes.species_of
+    foreign = ~np.isin(species_of, result.fit.tree.leaves()) & (result.family_of >= 0)
+    wanted = _open_to_change(result) & (table.genes <= MAX_GENES)
+    wanted[result.family_of[foreign]] = False
+    chosen, work = np.flatnonzero(wanted), table.genes**2 + _OVERHEAD_IN_PAIRS
     progress.stage("Correcting the orthology", float(work[chosen].sum()))
-    problems = _Problems(result)
     errors = float(result.families.cost.sum()) + len(result.filled)
     price = event_price(errors / max(1, len(result.relation)))
-    refine = partial(_refine_all, result.fit.tree, result.genes.species_of, price)
+    refine, problems = partial(_refine, result.fit.tree, species_of, price), _Problems(result)
+    done = [cotrees]
     for wave in _runs(chosen, work, _PAIRS_IN_MEMORY):
         batches, jobs = _runs(wave, work, _PAIRS_PER_JOB), []
         for batch in batches:
-            jobs.append([problems.of(family) for family in batch.tolist()])
+            jobs.append(problems.of(batch))
             progress.check()
-        done = workers.map(refine, jobs, progress, [float(work[batch].sum()) for batch in batches])
-        for family, tree in zip(wave.tolist(), (tree for forest in done for tree in forest), strict=True):
-            cotrees[family] = tree
-    return Forest.from_trees(cotrees)
+        done += workers.map(refine, jobs, progress, [float(work[batch].sum()) for batch in batches])
+    return _taken(
+        joined(done), np.where(wanted, len(cotrees) + np.cumsum(wanted) - 1, np.arange(len(cotrees)))
+    )
 
 
 def event_price(error_rate: float) -> int:
@@ -98,132 +99,142 @@ def _runs(families: Ints, work: Ints, limit: int) -> list[Ints]:
     return [families[run] for run in runs(work[families], limit)]
 
 
+def _taken(forest: Forest, trees: Ints) -> Forest:
+    sizes = np.diff(forest.offsets)[trees]
+    nodes = ranges(forest.offsets[trees], sizes)
+    columns = forest.parent[nodes], forest.label[nodes], forest.event[nodes], forest.length[nodes]
+    return Forest(np.concatenate([[0], np.cumsum(sizes)]), *columns)
+
+
 class _Problems:
-    """Cuts the problem of each family out of a result."""
+    """Cuts the problems of some families out of a result."""
 
     def __init__(self, result: Inference):
-        self._result = result
-        curated, family_of = resolve(result.curation, result.genes), result.family_of
-        self._overrides: list[tuple[Ints, Ints, int]] = []
-        for pairs, code in (result.filled, _FILLED), (curated.forced, _FORCED), (curated.forbidden, _BANNED):
-            inside = pairs[family_of[pairs[:, 0]] == family_of[pairs[:, 1]]]
-            inside = inside[np.argsort(family_of[inside[:, 0]])]
-            starts = np.searchsorted(family_of[inside[:, 0]], np.arange(len(result.families) + 1))
-            self._overrides.append((inside, starts, code))
-        self._position = np.zeros(len(result.genes), np.int32)
+        self._result, curated = result, resolve(result.curation, result.genes)
+        self._overrides = (result.filled, _FILLED), (curated.forced, _FORCED), (curated.forbidden, _BANNED)
+        first = result.relation.pairs[:, 0]
+        self._first_row = np.searchsorted(first, np.arange(len(result.genes) + 1, dtype=first.dtype))
         self._tree_of = np.full(len(result.genes), -1, np.int32)
         if result.evidence is not result.paralogs:
             trees = result.evidence.trees
             self._tree_of[trees.label[trees.label >= 0]] = trees.tree_of_node[trees.label >= 0]
 
-    def of(self, family: int) -> _Problem:
-        result = self._result
-        cotree = result.families.cotrees[family]
-        members = cotree.leaves()
-        species = result.genes.species_of[members]
-        codes = (result.relation.matrix(members) * _STEPS + 0.5).astype(np.uint8)
-        codes[species[:, None] == species] = _BANNED
-        self._position[members] = np.arange(len(members))
-        for pairs, starts, code in self._overrides:
-            if starts[family] < starts[family + 1]:
-                a, b = self._position[pairs[starts[family] : starts[family + 1]].T]
-                codes[a, b] = codes[b, a] = code
-        trees = sorted(set(self._tree_of[members].tolist()) - {-1})
-        return _Problem(cotree, codes, [result.evidence.trees[tree] for tree in trees])
+    def of(self, families: Ints) -> _Batch:
+        starts, votes = self._starts(families)
+        relation, leaf = self._result.relation, starts.label >= 0
+        members, tree = starts.label[leaf], starts.tree_of_node[leaf]
+        sizes = np.bincount(tree)
+        column, row, owner = np.full((3, len(self._tree_of)), -1)
+        column[members], owner[members] = np.arange(len(members)) - (np.cumsum(sizes) - sizes)[tree], tree
+        row[members] = (np.cumsum(sizes**2) - sizes**2)[tree] + column[members] * sizes[tree]
+        codes = np.zeros(int((sizes**2).sum()), np.uint8)
+        rows = ranges(self._first_row[members], self._first_row[members + 1] - self._first_row[members])
+        a, b = relation.pairs[rows].T
+        codes[row[a] + column[b]] = codes[row[b] + column[a]] = relation.weights[rows] * _STEPS + 0.5
+        for pairs, code in self._overrides:
+            pairs = pairs[owner[pairs[:, 0]] >= 0]
+            a, b = pairs[owner[pairs[:, 0]] == owner[pairs[:, 1]]].T
+            codes[row[a] + column[b]] = codes[row[b] + column[a]] = code
+        return _Batch(starts, codes, votes)
+
+    def _starts(self, families: Ints) -> tuple[Forest, Bools]:
+        """A family's gene trees and other genes under one duplication, or without gene trees its cotree."""
+        result, cotrees = self._result, _taken(self._result.families.cotrees, families)
+        members, owner = cotrees.label[cotrees.label >= 0], cotrees.tree_of_node[cotrees.label >= 0]
+        held = self._tree_of[members] >= 0
+        votes = np.bincount(owner, held) > 0
+        if not votes.any():
+            return cotrees, votes
+        # A gene tree that reaches into several families is taken once for each.
+        count = len(result.evidence.trees)
+        owners, numbers = np.divmod(
+            np.unique(owner[held] * np.int64(count) + self._tree_of[members[held]]), count
+        )
+        alone = ~held & votes[owner]
+        parts = joined(
+            [
+                _taken(result.evidence.trees, numbers),
+                single_genes(members[alone]),
+                _taken(cotrees, np.flatnonzero(~votes)),
+            ]
+        )
+        owners = np.concatenate([owners, owner[alone], np.flatnonzero(~votes)])[parts.tree_of_node]
+        above, tops = (
+            np.where(parts.parent < 0, len(parts.parent) + owners, parents(parts)),
+            (0, len(families)),
+        )
+        keep = (parts.label < 0) | (result.family_of[parts.label] == families[owners])
+        starts, _ = regrow(
+            np.pad(above, tops, constant_values=-1),
+            np.pad(parts.label, tops, constant_values=-1),
+            np.pad(parts.event, tops, constant_values=DUPLICATION),
+            np.full(len(above) + len(families), np.nan),
+            np.pad(keep, tops, constant_values=True),
+        )
+        return starts, votes
 
 
-def _refine_all(species_tree: Tree, species_of: Ints, price: int, problems: list[_Problem]) -> Forest:
-    index = species_index(species_tree)
-    return Forest.from_trees(_refine(problem, species_of, index, price) for problem in problems)
+def _refine(species_tree: Tree, species_of: Ints, price: int, batch: _Batch) -> Forest:
+    from paraphylo.history.regrafting import climb, make_binary, weigh_and_hash
+
+    index, starts = species_index(species_tree), _alternating(batch.starts)
+    species, parent = (
+        np.where(starts.label >= 0, species_of[starts.label], -1).astype(np.int64),
+        starts.parent.astype(np.int64),
+    )
+    sizes = np.bincount(starts.tree_of_node[starts.label >= 0]).tolist()
+    squares, shape, at = [], np.zeros(len(parent), np.uint64), 0
+    for tree, size in enumerate(sizes):
+        squares.append(batch.codes[at : (at := at + size**2)].reshape(size, size).copy())
+        nodes, vote = starts.nodes(tree), _STEPS // 2 if batch.votes[tree] else 0
+        duplication = starts.event[nodes] == DUPLICATION
+        weigh_and_hash(parent[nodes], species[nodes], duplication, squares[-1], vote, _BANNED, shape[nodes])
+
+    # Siblings are ordered by their clades, and then by what they hold, so that no gene's name matters.
+    place = index.places(starts, species_of).astype(np.int64)
+    order = np.lexsort((shape, place, starts.parent < 0, starts.tree_of_node))
+    number, above = np.argsort(order), parents(starts)[order]
+    ordered, source = regrow(
+        np.where(above < 0, -1, number[above]),
+        starts.label[order],
+        starts.event[order],
+        starts.length,
+        order >= 0,
+    )
+    source, position = order[source], np.cumsum(starts.label >= 0) - 1
+    leaves = source[ordered.label >= 0]
+    count = np.bincount(parents(ordered)[ordered.parent >= 0], minlength=len(source))
+    ancestor = index.ancestor.astype(np.int64)
+    parents_of, labels, events, done = [], [], [], 0
+    for tree, size in enumerate(sizes):
+        own = leaves[done : done + size]
+        columns = position[own] - done
+        above, child, placed = (
+            np.zeros(2 * size, np.int64),
+            np.full((2 * size, 2), -1),
+            np.zeros(2 * size, np.int64),
+        )
+        placed[:size] = place[own]
+        make_binary(count[ordered.nodes(tree)], ancestor, above, child, placed)
+        codes = squares[tree].take(columns, axis=0).take(columns, axis=1)
+        speciation = climb(above, child, placed, codes, _WORTH, ancestor, index.level, price)
+        # Each family's last node is only a hook for its root, and goes as a node of one child.
+        above[:-1] += 2 * done
+        above[-1] = -1
+        parents_of.append(above)
+        labels += [starts.label[own], np.full(size, -1)]
+        events += [speciation, [False]]
+        done += size
+    above, label = np.concatenate(parents_of), np.concatenate(labels)
+    event = np.where(np.concatenate(events), SPECIATION, DUPLICATION) * (label < 0)
+    return _alternating(
+        regrow(above, label, event, np.full(len(above), np.nan), np.ones(len(above), bool))[0]
+    )
 
 
-def _refine(problem: _Problem, species_of: Ints, index: SpeciesIndex, price: int) -> Tree:
-    from paraphylo.history.regrafting import climb
-
-    start, codes = problem.cotree, problem.codes
-    if problem.gene_trees:
-        start = joined_on(problem.gene_trees, start.leaves().tolist())
-        codes = _reordered(codes, problem.cotree, start.leaves().tolist())
-        votes = np.where(start.event == DUPLICATION, 0, _STEPS // 2).astype(np.uint8)[meetings(start)]
-        codes = np.where(codes <= _STEPS, codes // 2 + votes, codes)
-    colours = np.zeros(len(start), np.int64)
-    colours[start.label >= 0] = _colours(codes, species_of[start.leaves()])
-    family = Embedding(start, species_of, index, True, colours.tolist())
-    if len(family.leaves) < len(codes):
-        return problem.cotree
-    genes, parent, child, place = _binary(family.resolved())
-    codes = _reordered(codes, start, genes)
-    speciation = climb(parent, child, place, codes, _WORTH, index.ancestor, index.level, price)
-    return _cotree(genes, child.tolist(), speciation.tolist())
-
-
-def _reordered(codes: Ints, tree: Tree, genes: list[int]) -> Ints:
-    """From the order of the leaves of `tree` to that of `genes`."""
-    position = {gene: i for i, gene in enumerate(tree.leaves().tolist())}
-    order = [position[gene] for gene in genes]
-    return codes.take(order, axis=0).take(order, axis=1)
-
-
-def joined_on(trees: list[Tree], genes: list[int]) -> Tree:
-    """One tree on `genes`, in which those that share none of `trees` are paralogs."""
-    parent, label, event = [-1], [-1], [DUPLICATION]
-    for tree in trees:
-        parent += np.where(tree.parent < 0, 0, tree.parent + len(parent)).tolist()
-        label += tree.label.tolist()
-        event += tree.event.tolist()
-    alone = sorted(set(genes).difference(label))
-    whole = Tree.from_parents(parent + [0] * len(alone), label + alone, event + [0] * len(alone))
-    joined = whole.restricted(genes)
-    assert joined is not None
-    return joined
-
-
-def _colours(codes: Ints, species: Ints) -> Ints:
-    """A hash of each gene's species and neighbourhood, to order a species' genes without their names."""
-    colour = species.astype(np.uint64) + np.uint64(1)
-    for _ in range(3):
-        mixed = colour * np.uint64(0x9E3779B97F4A7C15)
-        mixed = (mixed ^ mixed >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
-        mixed ^= mixed >> np.uint64(32)
-        colour = mixed + codes @ mixed
-    return colour.view(np.int64)
-
-
-def _binary(tree: Resolved) -> tuple[list[int], Ints, Ints, Ints]:
-    """The genes, and the parents, children and places of a binary resolution as `climb` takes them."""
-    leaves = [node for node, gene in enumerate(tree.gene) if gene >= 0]
-    size = len(leaves)
-    child = [(-1, -1)] * size
-    below: list[deque[int]] = [deque() for _ in range(len(tree.gene) + 1)]
-    for number, leaf in enumerate(leaves):
-        below[leaf].append(number)
-    for node in reversed(range(len(tree.gene))):
-        waiting = below[node]
-        while len(waiting) > 1:
-            child.append((waiting.popleft(), waiting.popleft()))
-            waiting.append(len(child) - 1)
-        below[tree.parent[node]].append(waiting[0])
-    children = np.array([*child, (len(child) - 1, -1)], np.int64)
-    parent = np.empty(2 * size, np.int64)
-    parent[children[size:]] = np.arange(size, 2 * size)[:, None]
-    place = np.array([tree.place[leaf] for leaf in leaves] + [0] * size, np.int64)
-    return [tree.gene[leaf] for leaf in leaves], parent, children, place
-
-
-def _cotree(genes: list[int], child: list[list[int]], speciation: list[bool]) -> Tree:
-    """The binary tree with each run of like events merged into one node."""
-    parent: list[int] = []
-    label: list[int] = []
-    event: list[int] = []
-    stack = [(child[-1][0], -1)]
-    while stack:
-        node, above = stack.pop()
-        own = 0 if node < len(genes) else SPECIATION if speciation[node] else DUPLICATION
-        if above < 0 or own != event[above]:
-            parent.append(above)
-            label.append(-1 if own else genes[node])
-            event.append(own)
-            above = len(parent) - 1
-        if own:
-            stack += [(child[node][1], above), (child[node][0], above)]
-    return Tree.from_parents(parent, label, event)
+def _alternating(trees: Forest) -> Forest:
+    """The cotrees: each run of like events is merged into one node."""
+    duplication = trees.event == DUPLICATION
+    return pruned(
+        trees, (trees.label >= 0) | (trees.parent < 0) | (duplication != duplication[parents(trees)])
+    )[0]

@@ -23,6 +23,86 @@ _SMALL = 64
 
 
 @kernel
+def _mixed(value: np.uint64) -> np.uint64:
+    value = (value + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    value = (value ^ value >> np.uint64(29)) * np.uint64(0xBF58476D1CE4E5B9)
+    return value ^ value >> np.uint64(32)
+
+
+@kernel
+def weigh_and_hash(
+    parent: Ints, species: Ints, duplication: Bools, codes: Ints, vote: int, banned: int, shape: Ints
+) -> None:
+    """Finish the `codes` of a tree in postorder, and set each node's `shape` to a hash that ignores names.
+
+    Two genes of one species are `banned`. With a `vote`, the lower codes count half, and a speciation adds
+    the vote. `species` is -1 at inner nodes.
+    """
+    size = len(codes)
+    leaf, start, stop = np.zeros(size, np.int64), np.full(len(parent), size), 0
+    for node in range(len(parent)):
+        if species[node] >= 0:
+            leaf[stop], start[node], shape[node] = node, stop, species[node]
+            codes[stop, stop] = banned
+            stop += 1
+        above = parent[node]
+        if above >= 0:
+            start[above] = min(start[above], start[node])
+            for one in range(start[node], stop):
+                for other in range(start[above], start[node]):
+                    code = codes[one, other]
+                    if species[leaf[one]] == species[leaf[other]]:
+                        code = banned
+                    elif vote and code < banned:
+                        code = code // 2 + (0 if duplication[above] else vote)
+                    codes[one, other] = codes[other, one] = code
+    colour = np.zeros(size, np.uint64)
+    for _ in range(3):
+        for one in range(size):
+            colour[one] = _mixed(shape[leaf[one]])
+        for one in range(size):
+            total = _mixed(colour[one])
+            for other in range(size):
+                total += colour[other] * np.uint64(codes[one, other])
+            shape[leaf[one]] = total
+    for node in range(len(parent) - 1):
+        shape[parent[node]] += _mixed(shape[node] + np.uint64(duplication[node]))
+
+
+@kernel
+def make_binary(children: Ints, ancestor: Ints, parent: Ints, child: Ints, place: Ints) -> None:
+    """Resolve a tree as the species tree does, into the `parent` and `child` that `climb` takes.
+
+    `children` counts those of each node in postorder. Siblings must be sorted by their places, of which
+    `place` has the leaves'.
+    """
+    size = len(parent) // 2
+    stack, height = np.zeros(size, np.int64), np.zeros(2 * size, np.int64)
+    top, leaves, new = 0, 0, size
+    for count in children:
+        if count == 0:
+            stack[top], top, leaves = leaves, top + 1, leaves + 1
+            continue
+        bottom, stop = top - count, top
+        top = bottom
+        for at in range(bottom, stop):
+            stack[top], top = stack[at], top + 1
+            while top - bottom > 1:
+                left, right = stack[top - 2], stack[top - 1]
+                both = ancestor[place[left], place[right]]
+                if at + 1 < stop:
+                    # Equals pair off evenly, as a move costs in proportion to the depth of the tree.
+                    later = ancestor[place[right], place[stack[at + 1]]]
+                    if both > later or (both == later and height[left] > height[right]):
+                        break
+                child[new, 0], child[new, 1], place[new] = left, right, both
+                parent[left] = parent[right] = new
+                height[new] = max(height[left], height[right]) + 1
+                stack[top - 2], top, new = new, top - 1, new + 1
+    parent[new - 1], child[new, 0] = new, new - 1
+
+
+@kernel
 def _earnings(gain: int, a: int, b: int, ancestor: Ints, level: Ints, price: int) -> tuple[int, int]:
     """What a node earns as a speciation and as a duplication, with children at the species nodes a and b.
 

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
-from math import isnan, nan
-from typing import NamedTuple
+from math import isnan
 
 import numpy as np
 
 from paraphylo.cancellation import abandonable
-from paraphylo.forests import batches
+from paraphylo.forests import batches, pruned
 from paraphylo.history.agreement import leave_out_conflicts
 from paraphylo.history.ancestry import trace_ancestry
-from paraphylo.history.conflict import Conflict
-from paraphylo.history.embedding import Embedding, SpeciesIndex, each_bit, species_index
+from paraphylo.history.conflict import conflicting_triples, strengths
+from paraphylo.history.embedding import Embedding, each_bit, species_index
 from paraphylo.history.events import count_events
-from paraphylo.history.firmness import firm_part
+from paraphylo.history.firmness import firm_parts, firmness
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Ints
 from paraphylo.model.history import History, TransferCandidate
@@ -27,14 +24,8 @@ from paraphylo.model.tree import Forest, Tree
 from paraphylo.progress import Progress
 from paraphylo.settings import MethodName
 
-# Makes a job about 20,000 nodes, or a fifth of a second.
+# Makes a job about 20,000 nodes, or a tenth of a second.
 _WIDTH = 50
-
-
-class _Member(NamedTuple):
-    family: int
-    whole: Tree
-    firm: Tree
 
 
 def trace_history(
@@ -61,35 +52,29 @@ def find_transfers(
     species_tree: Tree, species_of: Ints, cotrees: bool, job: tuple[Forest, Ints]
 ) -> list[TransferCandidate]:
     """One candidate for each tree in conflict with the species tree. `job` is trees and their families."""
-    index = species_index(species_tree)
-    candidates: list[TransferCandidate] = []
-    for alike in _alike(*job, species_of):
-        family = Embedding(alike[0].firm, species_of, index, cotrees)
-        if not family.kept:
-            continue
-        leave_out_conflicts(family)
-        if left_out := [family.leaves[bit] for bit in each_bit(family.everything & ~family.kept)]:
-            candidates += _candidates(alike, left_out, species_of, index)
+    index, (trees, families) = species_index(species_tree), job
+    leaf = trees.label >= 0
+    if (foreign := leaf & ~np.isin(species_of[trees.label], species_tree.leaves())).any():
+        kept, source = pruned(trees, ~foreign)
+        trees, families = kept, families[trees.tree_of_node[source[kept.offsets[:-1]]]]
+    share = firmness(trees)
+    firm = firm_parts(trees, share)
+    triples = conflicting_triples(firm, species_of, index).tolist()
+    strength = strengths(trees, share, species_of, index).tolist()
+    # Most single-copy families differ only in their genes.
+    blamed: dict[tuple[bytes, ...], list[int]] = {}
+    candidates = []
+    for number in np.flatnonzero(triples).tolist():
+        tree = firm[number]
+        key = tree.parent.tobytes(), tree.event.tobytes(), species_of[tree.label].tobytes()
+        if key not in blamed:
+            family = Embedding(tree, species_of, index, cotrees)
+            leave_out_conflicts(family)
+            blamed[key] = [family.leaves[bit] for bit in each_bit(family.everything & ~family.kept)]
+        genes = tuple(sorted(tree.label[blamed[key]].tolist()))
+        found = TransferCandidate(int(families[number]), float(triples[number]), genes)
+        candidates.append(found if isnan(strength[number]) else replace(found, strength=strength[number]))
     return candidates
-
-
-def _alike(trees: Forest, families: Ints, species_of: Ints) -> Iterable[list[_Member]]:
-    """Groups of trees that differ only in genes and lengths, as most single-copy families do."""
-    groups = defaultdict(list)
-    for tree, family in zip(trees, families.tolist(), strict=True):
-        firm = firm_part(tree)
-        key = firm.parent.tobytes(), firm.event.tobytes(), species_of[firm.label].tobytes()
-        groups[key].append(_Member(family, tree, firm))
-    return groups.values()
-
-
-def _candidates(
-    alike: list[_Member], left_out: list[int], species_of: Ints, index: SpeciesIndex
-) -> Iterator[TransferCandidate]:
-    triples = float(Conflict(alike[0].firm, species_of, index).triples())
-    for family, whole, firm in alike:
-        strength = nan if np.isnan(whole.length[0]) else Conflict(whole, species_of, index).strength()
-        yield TransferCandidate(family, triples, tuple(sorted(firm.label[left_out].tolist())), strength)
 
 
 def _ranked(found: list[TransferCandidate], species_of: Ints) -> tuple[TransferCandidate, ...]:

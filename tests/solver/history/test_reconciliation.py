@@ -3,11 +3,11 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from paraphylo.history.conflict import Conflict
+from paraphylo.history.conflict import conflicting_triples
 from paraphylo.history.embedding import species_index
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.model.relation import Genes
-from paraphylo.model.tree import Tree
+from paraphylo.model.tree import Forest, Tree
 from paraphylo.simulation.simulate import Scenario, simulate
 from tests.solver.history import naive
 from tests.solver.history.naive import D, S, build
@@ -135,7 +135,8 @@ def test_conflicting_triples_match_the_definition():
     for tree, genes, species in cases(200, False):
         given = naive.species_triples(tree, genes.species_of, tree.leaves(), False)
         expected = len(given - naive.displayed_triples(species))
-        assert Conflict(tree, genes.species_of, species_index(species)).triples() == expected
+        twice = Forest.from_trees([tree, tree])
+        assert conflicting_triples(twice, genes.species_of, species_index(species)).tolist() == [expected] * 2
 
 
 def test_true_trees_without_loss_give_back_their_history():

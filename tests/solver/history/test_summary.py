@@ -4,9 +4,9 @@ from math import isnan
 import numpy as np
 import pytest
 
-from paraphylo.history.conflict import Conflict
+from paraphylo.history.conflict import strengths
 from paraphylo.history.embedding import species_index
-from paraphylo.history.firmness import FIRM, firm_part
+from paraphylo.history.firmness import FIRM, firm_part, firmness
 from paraphylo.history.reconciliation import reconcile
 from paraphylo.history.summary import find_transfers, trace_history
 from paraphylo.jobs.workers import Workers
@@ -54,10 +54,11 @@ def test_the_size_of_jobs_does_not_matter(transferred, monkeypatch):
 def test_strength_is_the_share_of_the_height_that_the_conflicting_branch_has():
     index = species_index(build(LADDER, GENES.species))
     tree = build((S, (S, "a1", "d1"), (S, "b1", "c1")), GENES.ids)
-    assert isnan(Conflict(tree, GENES.species_of, index).strength())
     measured = Tree(tree.parent, tree.label, tree.event, np.float32([1, 1, 3, 2, 6, 1, np.nan]))
     # B and C lie within the clade of A and D, and A within that of B and C.
-    assert Conflict(measured, GENES.species_of, index).strength() == pytest.approx(2 * 3 / 4 + 1 / 5)
+    trees = Forest.from_trees([tree, measured])
+    unknown, known = strengths(trees, firmness(trees), GENES.species_of, index)
+    assert isnan(unknown) and known == pytest.approx(2 * 3 / 4 + 1 / 5)
 
 
 @pytest.mark.parametrize(("stem", "left_out"), [(0.2, 0), (0.3, 1)])

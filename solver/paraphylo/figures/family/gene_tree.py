@@ -72,7 +72,7 @@ def gene_tree_scene(
     scene.add(Lines(np.stack([places[leaves], tips], axis=1)[places[leaves, 0] < -4], "faint", 0.6, "dotted"))
     add_events(scene, tree, places, colours, 4.0 if scale else 5.0)
     _add_genes(scene, genes, members, tips)
-    at = tips + (17 + id_width, 0)
+    at = tips + np.array([17 + id_width, 0])
     scene.add(
         Texts(at, [names[s] for s in species], TEXT, "muted", italic=SPECIES, keys=[keys[v] for v in leaves])
     )
@@ -80,7 +80,10 @@ def gene_tree_scene(
         add_alignment(scene, alignment, right + 2, ROW)
     else:
         texts = [_shortened(genes.descriptions[gene]) for gene in members]
-        scene.add(*[Texts(tips + (right + 2, 0), texts, TEXT, keys=[keys[v] for v in leaves])] * any(texts))
+        scene.add(
+            *[Texts(tips + np.array([right + 2, 0]), texts, TEXT, keys=[keys[v] for v in leaves])]
+            * any(texts)
+        )
     if scale:
         _add_scale_bar(scene, places[-1, 0], ROW * len(leaves) + 2, scale)
     add_legend(scene, legend, places[-1, 0] - 8, -2.4 * ROW, np.inf)

@@ -10,7 +10,6 @@ import numpy as np
 
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.genes.naming import common_description
-from paraphylo.history.refinement import joined_on
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import family_name
 from paraphylo.model.result import Result
@@ -77,7 +76,7 @@ class Family:
     def of_genes(cls, result: Result, genes: Ints, name: str) -> Family:
         numbers = sorted(set(result.family_of[genes].tolist()) - {-1})
         cotree, corrected = (
-            joined_on([forest[number] for number in numbers], genes.tolist())
+            _joined([forest[number] for number in numbers], genes.tolist())
             for forest in (result.families.cotrees, result.refined or result.families.cotrees)
         )
         return cls._of_trees(result, None, name, cotree, corrected)
@@ -190,6 +189,20 @@ class Family:
 
 def family_description(result: Result, family: int) -> str:
     return common_description(result.genes, result.families.cotrees[family].leaves())
+
+
+def _joined(trees: list[Tree], genes: list[int]) -> Tree:
+    """One tree on `genes`, in which those that share none of `trees` are paralogs."""
+    parent, label, event = [-1], [-1], [int(Event.DUPLICATION)]
+    for tree in trees:
+        parent += np.where(tree.parent < 0, 0, tree.parent + len(parent)).tolist()
+        label += tree.label.tolist()
+        event += tree.event.tolist()
+    alone = sorted(set(genes).difference(label))
+    whole = Tree.from_parents(parent + [0] * len(alone), label + alone, event + [0] * len(alone))
+    joined = whole.restricted(genes)
+    assert joined is not None
+    return joined
 
 
 def _orthologs(cotree: Tree) -> Bools:
