@@ -50,8 +50,9 @@ def test_families_are_sorted_searched_and_filtered(page, example_result):
     table.horizontalHeader().setSortIndicator(4, Qt.SortOrder.DescendingOrder)
     assert list(map(int, cells(table, 4))) == sorted(edits, reverse=True)
     page.list.filter.setCurrentText("Edited")
+    settle()
     assert len(cells(table, 0)) == np.count_nonzero(edits)
-    page.list.filter.setCurrentText("All families")
+    page.list.filter.setCurrentText("All")
     gene = example_result.families.cotrees[30].leaves()[0]
     for query in (example_result.genes.ids[gene].lower(), "f31"):
         retype(page.list.search, query)
@@ -63,6 +64,8 @@ def test_families_are_sorted_searched_and_filtered(page, example_result):
 
 
 def test_selection_is_linked_between_graph_tree_and_tables(page):
+    page.pairs.choose(View.GRAPH)
+    settle()
     family = page.family
     a, b = family.members[[0, -1]].tolist()
     click_key(page.pairs.canvas, ("gene", a))
@@ -71,11 +74,14 @@ def test_selection_is_linked_between_graph_tree_and_tables(page):
     assert page.state.selection.genes == (a, b)
     assert page.details.genes.selected_items() == [0, len(family) - 1]
     page.details.edits.selectRow(0)
+    settle()
     assert ("pair", *family.edits[0].tolist()) in page.pairs.canvas.highlighted
     assert page.details.remark.text() == Pair(family.kinds[tuple(family.edits[0])]).meaning
 
 
-def test_before_and_after_show_the_input_and_the_cograph(page):
+def test_each_stage_draws_its_own_pairs(page):
+    page.pairs.choose(View.GRAPH)
+
     def drawn(tab):
         page.stage.setCurrentIndex(tab)
         settle()
@@ -85,6 +91,7 @@ def test_before_and_after_show_the_input_and_the_cograph(page):
     members = set(page.family.members.tolist())
     assert drawn(0) == {pair for pair in unordered(page.state.result.relation.pairs) if pair <= members}
     assert drawn(2) == unordered(page.family.cotree.ortholog_pairs())
+    assert drawn(3) == unordered(page.state.result.refined[0].ortholog_pairs())
 
 
 def test_a_large_family_opens_as_a_matrix(page, monkeypatch):
@@ -128,14 +135,15 @@ def test_a_witness_is_shaded_in_its_tree_and_back_returns_to_the_branch(window, 
 
 
 def test_find_gene_goes_to_its_family_and_lists_orthologs_and_paralogs(analysed, example_result):
-    genes, cotree = example_result.genes, example_result.families.cotrees[4]
+    genes, cotree = example_result.genes, example_result.refined[4]
     gene = int(cotree.leaves()[2])
     analysed.state.show_page(Page.DATA)
     retype(analysed.toolbar.finder, genes.ids[gene])
     QTest.keyClick(analysed.toolbar.finder, Qt.Key.Key_Return)
     settle()
     page = analysed.pages.current
-    listed = dict(zip(cells(page.details.genes, 0), cells(page.details.genes, 2), strict=True))
+    relations = [text.partition(",")[0] for text in cells(page.details.genes, 2)]
+    listed = dict(zip(cells(page.details.genes, 0), relations, strict=True))
     pairs = unordered(cotree.ortholog_pairs())
     expected = {
         genes.ids[g]: "ortholog" if frozenset((g, gene)) in pairs else "paralog"
@@ -176,13 +184,13 @@ def test_descriptions_are_shown_and_searched(window, example_result):
     settle()
     page = window.pages.current
     assert page.title.text() == "F8: DNA gyrase <b>A</b>"
-    assert set(cells(page.details.genes, 3)) == {page.list.table.caption(7)} == {"DNA gyrase <b>A</b>"}
+    assert set(cells(page.details.genes, 4)) == {page.list.table.caption(7)} == {"DNA gyrase <b>A</b>"}
     retype(page.list.search, "gyrase")
     settle()
     assert cells(page.list.table, 0) == ["F8"]
 
 
-@pytest.mark.parametrize("view", sorted(set(View) - {View.GENE_TREE}))
+@pytest.mark.parametrize("view", sorted(set(View) - {View.GENE_TREE, View.ALIGNMENT}))
 def test_a_selected_gene_can_be_seen_in_every_view(page, view):
     pane = page.pairs if view in page.pairs.views else page.trees
     page.state.select_family(40)
@@ -217,7 +225,7 @@ def test_each_gene_tree_of_a_family_can_be_chosen_found_and_exported(window, exa
     members = cotree.leaves().tolist()
     parts = members[4:], members[:4]
     forest = Forest.from_trees(cotree.restricted(part) for part in parts)
-    evidence = Evidence(forest, np.zeros(2, int), np.ones(len(forest.parent)))
+    evidence = Evidence(forest, np.zeros(2, int), np.ones(len(forest.parent)), gene_trees=forest)
     window.documents.show(Project(example_result.dataset))
     window.state.set_result(replace(example_result, method="combined", evidence=evidence))
     window.state.select_family(0)
@@ -243,6 +251,7 @@ def test_each_gene_tree_of_a_family_can_be_chosen_found_and_exported(window, exa
 def test_a_transfer_candidate_opens_with_its_suspect_genes_selected(page, example_result):
     first = example_result.history.transfers[0]
     page.list.filter.setCurrentText("Transfer candidates")
+    settle()
     page.list.table.clearSelection()
     page.list.table.selectRow(0)
     settle()

@@ -119,7 +119,7 @@ def export_families(
     """The number of files written, and why each of the others could not be drawn."""
     written, skipped = 0, []
     progress.stage("Drawing the families", sum(map(len, paths.values())))
-    quiet = Progress(lambda _: progress.check())
+    quiet = progress.silenced()
     for number, targets in paths.items():
         family = (
             Family.of(result, number)

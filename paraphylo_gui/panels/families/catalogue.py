@@ -41,8 +41,7 @@ class Catalogue:
     def ancestry(self, progress: Progress) -> Ancestry:
         def find() -> Ancestry:
             with self._lock:
-                quiet = Progress(lambda _: progress.check())
-                self._ancestry = self._ancestry or ancestry_of(self.result, quiet, self._own)
+                self._ancestry = self._ancestry or ancestry_of(self.result, progress.silenced(), self._own)
                 return self._ancestry
 
         return self._ancestry or abandonable(find, progress)

@@ -114,6 +114,7 @@ class FamilyList(QFrame):
         clear = button("Show all", lambda: state.show_families((), ""), role="link")
         self.chip = frame(row(self.subset, clear, margin=4), "info")
         self.top, self.footer = row(self.kind, None), row(self.count)
+        self.footer.setStretch(0, 1)
         choices = (self.tree, self.level, self.search, self.filter, self.clade, self.chip, self.caution)
         with_role(self, "card").setLayout(
             column(self.top, *choices, self.table, self.footer, spacing=6, margin=8)
@@ -150,7 +151,7 @@ class FamilyList(QFrame):
         clades = filters.clades_of(catalogue.tree, names)
         inner = [(f"At {clade.title}", clade) for clade in clades if len(clade.species) > 1]
         _refill(self.level, [("At the root of all species", None), *inner])
-        _refill(self.clade, [("  " * min(clade.depth, 8) + clade.title, clade) for clade in clades])
+        _refill(self.clade, [(" " * min(clade.depth, 8) + clade.title, clade) for clade in clades])
         own = [f"Along {catalogue.own_name}"] * bool(catalogue.own_name)
         self.tree.clear()
         self.tree.addItems(["Along the inferred species tree", *own, _CHOOSE_TREE])

@@ -16,6 +16,7 @@ from paraphylo.figures.scene.shapes import Key
 from paraphylo.progress import Progress
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Figure
+from paraphylo_gui.panels.families.filters import initialled
 from paraphylo_gui.panels.families.scenes import (
     PAIR_VIEWS,
     Look,
@@ -60,6 +61,13 @@ class Shown:
     scene: Scene
 
 
+class _TreeView(SceneView):
+    """Opens large enough to read, however wide the figure is."""
+
+    def _fitting_zoom(self, mode: str) -> float:
+        return max(super()._fitting_zoom(mode), _LEGIBLE_ZOOM if mode == "readable" else 0)
+
+
 class SpeciesKey(QListWidget):
     """The markers of a family's species, in a few rows. A click selects the genes of one."""
 
@@ -71,29 +79,21 @@ class SpeciesKey(QListWidget):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setSelectionMode(QListWidget.SelectionMode.NoSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setStyleSheet("QListView { border: 0; }")
-        font = self.font()
-        font.setPointSizeF(0.9 * font.pointSizeF())
-        self.setFont(font)
+        self.setStyleSheet(f"QListView {{ border: 0; font-size: {0.85 * self.font().pointSizeF():.1f}pt; }}")
         for signal in (self.itemClicked, self.itemActivated):
             signal.connect(lambda item: state.select_genes(tuple(item.data(Qt.ItemDataRole.UserRole))))
 
     def show_family(self, family: Family | None, names: Sequence[str]) -> None:
         self.clear()
         present = np.unique(family.species).tolist() if family else []
-        short = [_initialled(names[species]) for species in present]
-        for species, text in zip(present, short, strict=True):
+        short = initialled(names)
+        for species in present:
             assert family
-            item = QListWidgetItem(species_icon(species), text if short.count(text) == 1 else names[species])
+            item = QListWidgetItem(species_icon(species), short[species])
             item.setToolTip(tooltip(names[species]))
             item.setData(Qt.ItemDataRole.UserRole, family.members[family.species == species].tolist())
             self.addItem(item)
         self.setFixedHeight(min(3, (len(present) + 2) // 3) * max(self.sizeHintForRow(0), 1) + 2)
-
-
-def _initialled(name: str) -> str:
-    genus, _, rest = name.partition(" ")
-    return f"{genus[0]}. {rest}" if rest[:1].islower() and len(genus) > 2 else name
 
 
 class FamilyPane(QFrame):
@@ -107,7 +107,9 @@ class FamilyPane(QFrame):
         self.shown: Shown | None = None
         self._marked: tuple[int, ...] = ()
         self.choice = Segments(f"{name}: view", {view.capitalize(): _TIPS[view] for view in views})
-        self.canvas = SceneView(name, scrolls=views is not PAIR_VIEWS, largest_fit=1.4)
+        self.canvas = (SceneView if views is PAIR_VIEWS else _TreeView)(
+            name, scrolls=views is not PAIR_VIEWS, largest_fit=1.4
+        )
         buttons = ViewButtons(self.canvas, self._stem, scene=lambda: self.shown.scene if self.shown else None)
         self.enlarge = tool_button("enlarge", "Give this figure the whole page", lambda: None)
         self.enlarge.setCheckable(True)
@@ -220,10 +222,6 @@ class FamilyPane(QFrame):
         self.which.setCurrentIndex(shown.parts.index(shown.part) if shown.part else -1)
         self.which.setVisible(len(shown.parts) > 1)
         self.canvas.set_scene(drawing, keep_view=same_place)
-        if shown.part and self.canvas.figure and not same_place and self.canvas.zoom_level < _LEGIBLE_ZOOM:
-            self.canvas.zoom(_LEGIBLE_ZOOM / self.canvas.zoom_level)
-            for bar in (self.canvas.horizontalScrollBar(), self.canvas.verticalScrollBar()):
-                bar.setValue(bar.minimum())
         self._marked = self.state.selection.genes
         self.show_genes()
         if (witness := shown.look.witness) and not same_place:

@@ -131,6 +131,7 @@ class FamiliesPanel(Panel):
         self.exports.aboutToShow.connect(self._fill_exports)
         self.context.aboutToShow.connect(self._fill_context)
         self.pairs.choice.currentChanged.connect(self._note_liking)
+        self.trees.choice.currentChanged.connect(self._share_room)
         self.list.listed.connect(self.exports_changed)
         self.list.level.currentIndexChanged.connect(lambda: self.refresh(set()))
         self.details.edits.chosen.connect(lambda: self._turn_to(Stage.EDITS))
@@ -327,10 +328,18 @@ class FamiliesPanel(Panel):
     def _enlarge(self, part: FamilyPane | FamilyDetails, alone: bool) -> None:
         if isinstance(part, FamilyPane):
             self._active = part
-        for other in {self.pairs, self.trees, self.details} - {part}:
-            other.setVisible(not alone)
-        self._figures.setVisible(not alone or part is not self.details)
         self.fold.setChecked(not alone)
+        self._share_room()
+
+    def _share_room(self) -> None:
+        parts = (self.pairs, self.trees, self.details)
+        shown = [part for part in parts if part.enlarge.isChecked()] or list(parts)
+        result = self.state.result
+        if len(shown) > 1 and self.trees.view is View.ALIGNMENT and result and result.dataset.proteins:
+            shown.remove(self.pairs)
+        for part in parts:
+            part.setVisible(part in shown)
+        self._figures.setVisible(shown != [self.details])
 
     def _note_liking(self) -> None:
         if self.family:

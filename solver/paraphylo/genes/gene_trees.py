@@ -24,7 +24,9 @@ def has_gene_trees(result: Result) -> bool:
 
 def gene_trees(result: Result, progress: Progress | None = None, holding: Ints | None = None) -> Forest:
     """The rooted trees with lengths and events: all, or those that have one of the genes `holding`."""
-    if not has_gene_trees(result):
+    if not has_gene_trees(result) or not (
+        result.dataset.hits or result.dataset.gene_trees or result.evidence.gene_trees
+    ):
         return Forest.from_trees([])
     if result.evidence.gene_trees is not None:
         return _holding(result.evidence.gene_trees, holding)

@@ -69,8 +69,7 @@ def write_events(path: PathLike, result: Result, progress: Progress | None = Non
 
 def write_gene_trees(path: PathLike, result: Result, progress: Progress | None = None) -> None:
     outer = progress or Progress()
-    # A handle of its own, which can be cancelled but starts no stage within the caller's.
-    trees = abandonable(lambda: gene_trees(result, Progress(lambda _: outer.check())), outer)
+    trees = abandonable(lambda: gene_trees(result, outer.silenced()), outer)
     write_nhx(path, result.genes, paced(trees, outer))
 
 

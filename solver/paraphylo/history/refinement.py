@@ -66,16 +66,22 @@ def refine_cotrees(result: Inference, workers: Workers, progress: Progress) -> F
     errors = float(result.families.cost.sum()) + len(result.filled)
     price = event_price(errors / max(1, len(result.relation)))
     refine, problems = partial(_refine, result.fit.tree, species_of, price), _Problems(result)
-    done = [cotrees]
-    for wave in _runs(chosen, work, _PAIRS_IN_MEMORY):
-        batches, jobs = _runs(wave, work, _PAIRS_PER_JOB), []
-        for batch in batches:
-            jobs.append(problems.of(batch))
-            progress.check()
-        done += workers.map(refine, jobs, progress, [float(work[batch].sum()) for batch in batches])
-    return _taken(
-        joined(done), np.where(wanted, len(cotrees) + np.cumsum(wanted) - 1, np.arange(len(cotrees)))
-    )
+
+    def corrected(trees: Forest, families: Ints, use_gene_trees: bool) -> Forest:
+        done, source = [trees], np.arange(len(trees))
+        for wave in _runs(families, work, _PAIRS_IN_MEMORY):
+            batches, jobs = _runs(wave, work, _PAIRS_PER_JOB), []
+            for batch in batches:
+                jobs.append(problems.of(batch, use_gene_trees))
+                progress.check()
+            done += workers.map(refine, jobs, progress, [float(work[batch].sum()) for batch in batches])
+        source[families] = len(trees) + np.arange(len(families))
+        return _taken(joined(done), source)
+
+    trees = corrected(cotrees, chosen, True)
+    # The climb from a gene tree may stop short of a locked pair. That from the cotree never leaves one.
+    again = problems.disobeying(trees)
+    return corrected(trees, again, False) if len(again) else trees
 
 
 def event_price(error_rate: float) -> int:
@@ -119,8 +125,22 @@ class _Problems:
             trees = result.evidence.trees
             self._tree_of[trees.label[trees.label >= 0]] = trees.tree_of_node[trees.label >= 0]
 
-    def of(self, families: Ints) -> _Batch:
-        starts, votes = self._starts(families)
+    def disobeying(self, trees: Forest) -> Ints:
+        """The families whose tree lacks a forced pair or has a forbidden one."""
+        family_of, found = self._result.family_of, set()
+        for pairs, code in self._overrides[1:]:
+            for a, b in pairs.tolist():
+                if 0 <= family_of[a] == family_of[b]:
+                    tree = trees[family_of[a]]
+                    node, last = np.flatnonzero(np.isin(tree.label, (a, b)))
+                    while node < last:
+                        node = tree.parent[node]
+                    if (tree.event[node] == SPECIATION) != (code == _FORCED):
+                        found.add(family_of[a])
+        return np.array(sorted(found), np.int64)
+
+    def of(self, families: Ints, use_gene_trees: bool) -> _Batch:
+        starts, votes = self._starts(families, use_gene_trees)
         relation, leaf = self._result.relation, starts.label >= 0
         members, tree = starts.label[leaf], starts.tree_of_node[leaf]
         sizes = np.bincount(tree)
@@ -137,11 +157,11 @@ class _Problems:
             codes[row[a] + column[b]] = codes[row[b] + column[a]] = code
         return _Batch(starts, codes, votes)
 
-    def _starts(self, families: Ints) -> tuple[Forest, Bools]:
+    def _starts(self, families: Ints, use_gene_trees: bool) -> tuple[Forest, Bools]:
         """A family's gene trees and other genes under one duplication, or without gene trees its cotree."""
         result, cotrees = self._result, _taken(self._result.families.cotrees, families)
         members, owner = cotrees.label[cotrees.label >= 0], cotrees.tree_of_node[cotrees.label >= 0]
-        held = self._tree_of[members] >= 0
+        held = (self._tree_of[members] >= 0) & use_gene_trees
         votes = np.bincount(owner, held) > 0
         if not votes.any():
             return cotrees, votes

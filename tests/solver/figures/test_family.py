@@ -57,10 +57,10 @@ def test_the_graph_draws_each_pair_once_and_tells_edits_apart_without_colour(exa
     assert len(set(strokes.values())) == len(strokes) >= 3
 
 
-def test_the_matrix_follows_the_cotree(example_result):
+def test_the_matrix_follows_the_corrected_cotree(example_result):
     family = Family.of(example_result, 0)
     grid = matrix_scene(family, Stage.AFTER).batches[0]
-    order = example_result.families.cotrees[0].leaves()
+    order = example_result.refined[0].leaves()
     assert unordered(order[np.argwhere(grid.cells == Pair.KEPT)]) == unordered(family.cotree.ortholog_pairs())
 
 

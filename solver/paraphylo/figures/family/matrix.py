@@ -18,7 +18,7 @@ from paraphylo.model.arrays import Ints
 _SIDE, _LARGEST_CELL, _SMALLEST_CELL = 260.0, 14.0, 0.5
 _MAX_SIGNS = 3_000
 _MAX_RULED = 70
-"""Up to this many genes, cells have borders, species have markers, and columns have names."""
+"""Up to this many genes, cells have borders and species have markers."""
 
 _SAME_SPECIES = len(Pair)
 _COLOURS = ("paper", "faint", *(EDIT_COLOURS[kind] for kind in sorted(EDIT_COLOURS)), "wash")
@@ -82,7 +82,6 @@ def _add_genes(scene: Scene, family: Family, cell: float, scale: float) -> None:
         shapes = [species_marker(s) for s in species]
         for places in (beside(0.75 * band), beside(0.75 * band)[:, ::-1]):
             scene.add(Markers(places, shapes, 0.75 * band, colours, keys=keys))
-        scene.add(Texts(beside(1.5 * band)[:, ::-1], labels, size, angle=-90, keys=keys))
     else:
         strip = boxes([(-1.3 * band, middle - cell / 2, band, cell) for middle in middles.tolist()])
         scene.add(Polygons(strip, colours, keys=keys), Polygons(strip[..., ::-1], colours, keys=keys))
