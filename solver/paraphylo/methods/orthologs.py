@@ -14,6 +14,7 @@ from paraphylo.methods.choice import Method, thresholds
 from paraphylo.methods.events import label_trees
 from paraphylo.model.arrays import Ints
 from paraphylo.model.dataset import Dataset
+from paraphylo.model.pairs import ortholog_pair_blocks
 from paraphylo.model.relation import Genes, Relation, pair_codes
 from paraphylo.model.tree import Event, Forest
 from paraphylo.orthology.inference import infer_relation
@@ -84,8 +85,7 @@ def _sizes(trees: Forest) -> tuple[int, int, int]:
 
 def _sorted_pairs(species_of: Ints, trees: Forest) -> tuple[Ints, Ints, Ints]:
     """The genes that come first in a pair, the number of such pairs for each, and their partners in order."""
-    one, other = np.concatenate([tree.ortholog_pairs() for tree in trees]).T
-    pairs = np.column_stack([np.minimum(one, other), np.maximum(one, other)])
-    codes = np.sort(pair_codes(pairs[species_of[one] != species_of[other]]))
+    pairs = np.concatenate([np.empty((0, 2), np.int32), *ortholog_pair_blocks(trees)])
+    codes = np.sort(pair_codes(pairs[species_of[pairs[:, 0]] != species_of[pairs[:, 1]]]))
     firsts, counts = np.unique(codes >> 32, return_counts=True)
     return firsts, counts, codes.astype(np.int32)

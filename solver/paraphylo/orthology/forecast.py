@@ -10,7 +10,6 @@ import psutil
 
 from paraphylo.errors import LimitError
 from paraphylo.model.dataset import Dataset
-from paraphylo.orthology.proteomes import Pair
 from paraphylo.settings import Settings
 
 _BYTES_PER_HIT = 80
@@ -43,13 +42,13 @@ def forecast_search(dataset: Dataset, settings: Settings) -> Forecast:
 class HitForecast:
     """Projects the hits of all `pairs` of proteomes, of these `sizes`, from those found so far."""
 
-    def __init__(self, sizes: Sequence[int], pairs: Sequence[Pair]):
+    def __init__(self, sizes: Sequence[int], pairs: Sequence[tuple[int, int]]):
         self._sizes = sizes
         self._scale = sum(min(sizes[a], sizes[b]) for a, b in pairs)
         self._rates: list[float] = []
         self._next_look = _FIRST_LOOK
 
-    def add(self, pair: Pair, hits: int) -> None:
+    def add(self, pair: tuple[int, int], hits: int) -> None:
         smaller = min(self._sizes[number] for number in pair)
         if pair[0] == pair[1] or not smaller:
             return

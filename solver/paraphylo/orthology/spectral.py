@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from paraphylo.forests import ranges
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.relation import Relation
@@ -60,7 +61,7 @@ def split_graph(graph: Graph, connectivity: float) -> Sequence[Ints]:
     parts, pending = [], _components(graph, np.arange(graph.shape[0]))
     while pending:
         graph, vertices = pending.pop()
-        if _surely_tight(graph.sum(axis=1), connectivity):
+        if _tight(graph, connectivity):
             parts.append(vertices)
             continue
         value, vector = fiedler(graph)
@@ -99,17 +100,40 @@ def _surely_tight(degrees: Ints, connectivity: float) -> bool:
     return max(0, 2 * int(degrees.min()) - len(degrees) + 2) >= connectivity * len(degrees)
 
 
+def _tight(graph: Graph, connectivity: float) -> bool:
+    """Whether λ2 is above the limit, by a Cholesky factor, which costs far less than the eigenvalues.
+
+    Adding 1 to each entry of the Laplacian lifts its eigenvalue 0 to n and leaves the others.
+    """
+    degrees = graph.sum(axis=1)
+    if _surely_tight(degrees, connectivity):
+        return True
+    if not isinstance(graph, np.ndarray):
+        return False
+    try:
+        np.linalg.cholesky(1.0 - graph + np.diag(degrees - connectivity * len(degrees)))
+    except np.linalg.LinAlgError:
+        return False
+    return True
+
+
 def _components(graph: Graph, vertices: Ints) -> list[tuple[Graph, Ints]]:
+    from scipy.sparse import csr_array
     from scipy.sparse.csgraph import connected_components
 
     if len(vertices) < 2:
         return []
+    graph = csr_array(graph)
     label = connected_components(graph, directed=False)[1]
-    components = []
-    for number in np.flatnonzero(np.bincount(label) > 1):
-        members = np.flatnonzero(label == number)
-        part = graph[members][:, members]
-        if len(members) <= DENSE_GENES and not isinstance(part, np.ndarray):
-            part = part.toarray()
-        components.append((part, vertices[members]))
+    place, components = np.empty(len(label), np.int64), []
+    for members in np.split(np.argsort(label, kind="stable"), np.cumsum(np.bincount(label))[:-1]):
+        if len(members) > DENSE_GENES:
+            components.append((graph[members][:, members], vertices[members]))
+        elif len(members) > 1:
+            # Indexing a sparse array would take longer than all else for the many small families.
+            starts, order = graph.indptr[members], np.arange(len(members))
+            counts, place[members] = graph.indptr[members + 1] - starts, order
+            part = np.zeros((len(members), len(members)), np.int8)
+            part[np.repeat(order, counts), place[graph.indices[ranges(starts, counts)]]] = 1
+            components.append((part, vertices[members]))
     return components
