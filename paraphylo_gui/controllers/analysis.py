@@ -21,7 +21,6 @@ from paraphylo_gui.model import sharing, tasks
 from paraphylo_gui.model.preferences import on_this_computer, remember_computer
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.model.state import AppState, Topic
-from paraphylo_gui.widgets.text import size
 from paraphylo_gui.workers import Worker, in_own_process
 
 
@@ -83,13 +82,8 @@ class Analysis(QObject):
         """A question and its reason, if the run would probably be in vain."""
         if too_few := too_few_species(len(self.state.species_in_use)):
             return "Run without getting a tree?", f"{too_few} These still give orthologs."
-        expected, memory = self.forecast(), psutil.virtual_memory().total
-        if expected.memory > memory:
-            remedy = "Use fewer species or fewer processor cores, or a larger computer."
-            return (
-                "Run with too little memory?",
-                f"{expected.sentence()} This one has {size(memory)}. {remedy}",
-            )
+        if (expected := self.forecast()).memory > psutil.virtual_memory().total:
+            return "Run with too little memory?", expected.sentence()
         return None
 
     def _follow_steps(self) -> None:
