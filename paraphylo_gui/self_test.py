@@ -20,6 +20,7 @@ from paraphylo_gui.model.preferences import Preferences
 from paraphylo_gui.model.selection import Page
 from paraphylo_gui.panels.families.panel import FamiliesPanel
 from paraphylo_gui.panels.families.scenes import View
+from paraphylo_gui.panels.tree.styling import restyle
 from paraphylo_gui.shell.window import MainWindow
 from paraphylo_gui.views.export_dialog import ExportDialog
 from paraphylo_gui.views.saving import save_species_tree, save_table
@@ -76,9 +77,11 @@ class Walk:
             "load": self.load,
             "run": self.analyse,
             "select a branch and export the tree": self.show_tree,
+            "draw it unrooted, and undo that": self.restyle,
+            "compare it with a dropped tree": self.compare,
             "select a family and export its graph": self.show_family,
             "save a screenshot of each panel in both themes": self.photograph,
-            "export Newick, a table and the report": self.export,
+            "export a table and the report": self.export,
             "save the project and open it again": self.reopen,
             "open the help": self.show_help,
         }
@@ -99,6 +102,7 @@ class Walk:
         result = self.state.result
         assert result is not None and result is not before
         expect(result.fit, f"There is no species tree. {result.no_tree_reason}")
+        expect(result.finished, "The run was not finished.")
 
     def show_tree(self) -> None:
         assert self.state.result and self.state.result.fit
@@ -107,6 +111,22 @@ class Walk:
         self._settle()
         for suffix in ("svg", "pdf", "png"):
             self._export_figure(f"species_tree.{suffix}")
+
+    def restyle(self) -> None:
+        before = self.state.styles
+        restyle(self.state, "change the layout", layout="unrooted")
+        self._settle()
+        expect(self.window.pages.current.has_figure(), "The unrooted tree was not drawn.")
+        self.window.commands["undo"].trigger()
+        self._settle()
+        expect(self.state.styles == before, "Undo did not bring the style back.")
+
+    def compare(self) -> None:
+        own = self._write("species_tree.nwk", partial(save_species_tree, self.window, self.state))
+        self.window.documents.receive([own])
+        self._settle()
+        shown = self.state.selection.page is Page.COMPARE and self.window.pages.current.has_figure()
+        expect(shown, "The trees were not compared.")
 
     def show_family(self) -> None:
         assert self.state.result
@@ -147,17 +167,17 @@ class Walk:
         exports = self.window.exports
         table = self.window.pages.panel(Page.FAMILIES).table()
         assert table
-        self._write("species_tree.nwk", partial(save_species_tree, self.window, self.state))
         self._write("families.tsv", partial(save_table, self.window, table))
         self._write("report.html", exports.write_report)
 
     def reopen(self) -> None:
-        before = self.state.result
+        before, styles = self.state.result, self.state.styles
         self.window.documents.open([self._write("result.paraphylo", self.window.documents.save_to)])
         self._settle()
         after = self.state.result
         assert before and before.fit and after and after.fit and after is not before
         expect(after.fit.tree.clusters() == before.fit.tree.clusters(), "The project holds another tree.")
+        expect(self.state.styles == styles, "The project lost its styles or the tree to compare with.")
 
     def show_help(self) -> None:
         for topic in TOPICS:
