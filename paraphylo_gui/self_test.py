@@ -137,6 +137,7 @@ class Walk:
         self.window.commands[Page.FAMILIES].trigger()
         panel = self.window.pages.current
         assert isinstance(panel, FamiliesPanel)
+        self._settle()
         panel.list.table.selectRow(family)
         self._settle()
         expect(panel.family and panel.family.number == family, "The family was not shown.")
@@ -145,6 +146,7 @@ class Walk:
         for views in (
             (View.MATRIX, View.RECONCILIATION),
             (View.NETWORK, View.COTREE),
+            (View.GRAPH, View.ALIGNMENT if self.state.result.dataset.proteins else View.COTREE),
             (View.GRAPH, View.COTREE),
         ):
             for pane, view in zip((panel.pairs, panel.trees), views, strict=True):

@@ -214,7 +214,7 @@ def test_odd_names_stay_text_in_tables_menus_tooltips_and_figures(window, odd_re
     settle()
     assert {f"Leave out {gene[1]}", f"Leave out species {gene[0]}"} <= curation_actions(window).keys()
     page = window.pages.current
-    for view in set(View) - {View.GENE_TREE}:
+    for view in set(View) - {View.GENE_TREE, View.ALIGNMENT}:
         pane = page.pairs if view in page.pairs.views else page.trees
         pane.choose(view)
         settle()

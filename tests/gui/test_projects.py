@@ -135,6 +135,7 @@ def test_trees_and_the_listed_table_are_exported(analysed, example_result, answe
             example_result.genes.species
         )
     analysed.pages.current.list.filter.setCurrentText("Informative")
+    settle()
     answers.append(tmp_path / "f.csv")
     analysed.commands["table"].trigger()
     settle()
