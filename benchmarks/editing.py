@@ -9,16 +9,23 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import nullcontext
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 
 from benchmarks.harness import DATA, measured, write_csv
+from paraphylo.cograph.bounds import ilp
+from paraphylo.cograph.bounds.tightening import Tightening
+from paraphylo.cograph.core import Solution
 from paraphylo.cograph.editing import edit_families
 from paraphylo.cograph.graph import SCALE
+from paraphylo.cograph.passes import jobs, solving
+from paraphylo.cograph.passes.budget import Budget
 from paraphylo.cograph.passes.solving import warm_up
 from paraphylo.cograph.reference import plain_ilp
 from paraphylo.formats.load import load
@@ -37,12 +44,24 @@ GRAPHS = {name: DATA / "mycoplasma20" / f"mycoplasma20.{name}-graph.gz" for name
 PLAIN_SECONDS = 2
 SEARCH_ONLY = Settings(editing_seconds=0)
 GRAPHS_OF_SIZE = {50: 10, 100: 6, 200: 3, 500: 1, 1000: 1}
+STEPS = {
+    "nothing": None,
+    "the pruned programme": (solving, "solve_by_pruning"),
+    "the longer annealing": (solving, "deep_search"),
+    "the stronger cuts": (Tightening, "with_cuts"),
+    "the third pass": (jobs, "prove"),
+    "the ILP": (ilp, "solve_lazily"),
+}
 
 
 def main(quick: bool) -> None:
     compile_kernels()
     if DATA.is_dir():
         write_csv("editing_real", [real_graph(name) for name in (["proteinortho"] if quick else GRAPHS)])
+        write_csv(
+            "editing_steps",
+            [without(step, name) for name in list(GRAPHS)[: 1 if quick else 2] for step in STEPS],
+        )
         write_csv("editing_plain", against_plain_ilp(every=40 if quick else 1))
     else:
         print("editing: the real data is absent; set PARAPHYLO_DATA to its folder")
@@ -81,6 +100,29 @@ def real_graph(name: str) -> Row:
         "editing_cpu_s": editing.cpu,
         "whole_run_s": whole.wall,
         "whole_run_cpu_s": whole.cpu,
+    }
+
+
+def without(step: str, name: str) -> Row:
+    """What one step buys. It is skipped, and only the limit per family applies, which is on processor time."""
+
+    def skipped(*arguments: object) -> Solution:
+        return next(argument for argument in arguments if isinstance(argument, Solution))
+
+    relation, where = load([GRAPHS[name]]).relation, STEPS[step]
+    with (
+        mock.patch.object(*where, skipped) if where else nullcontext(),
+        mock.patch.object(Budget, "seconds_left", lambda _: np.inf),
+        measured() as usage,
+    ):
+        families = edit(relation, Settings())
+    return {
+        "graph": name,
+        "without": step,
+        "cost": families.cost.sum(),
+        "bound": families.lower_bound.sum(),
+        "unproven": np.sum(families.status == Status.BEST_FOUND),
+        "cpu_s": usage.cpu,
     }
 
 

@@ -3,7 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
+from itertools import count
+
+_NOT_PLAIN = re.compile(r"[^A-Za-z0-9_.-]+")
 
 
 def counted(number: int, singular: str, plural: str | None = None) -> str:
@@ -56,3 +61,17 @@ def listing(names: Iterable[str], most: int = 4) -> str:
 
 def species_listing(species: Iterable[int], names: Sequence[str], most: int = 4) -> str:
     return listing((names[number] for number in sorted(species)), most)
+
+
+def plain_names(names: Sequence[str]) -> list[str]:
+    """Names that need no quotes in any program, and are still distinct. Those that were plain stay."""
+    taken, plain = set(names), []
+    for name in names:
+        if _NOT_PLAIN.search(name):
+            letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+            stem = _NOT_PLAIN.sub("_", letters).strip("_") or "species"
+            numbered = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
+            name = next(candidate for candidate in numbered if candidate not in taken)
+            taken.add(name)
+        plain.append(name)
+    return plain

@@ -1,12 +1,10 @@
-"""The results in the forms that FigTree, ape, ETE and pyham read."""
+"""The results in the forms that FigTree and pyham read."""
 
 from __future__ import annotations
 
-import re
-import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import count, groupby
+from collections.abc import Iterable, Iterator
+from itertools import groupby
 
 import numpy as np
 
@@ -21,25 +19,10 @@ from paraphylo.model.result import Result
 from paraphylo.model.tree import Event, Tree
 from paraphylo.progress import Progress
 
-_NOT_PLAIN = re.compile(r"[^A-Za-z0-9_.-]+")
 _EVENTS = {
     int(Event.DUPLICATION): '[&event="duplication"]',
     int(Event.SPECIATION): '[&event="speciation"]',
 }
-
-
-def plain_names(names: Sequence[str]) -> list[str]:
-    """Names that need no quotes in any program, and are still distinct. Those that were plain stay."""
-    taken, plain = set(names), []
-    for name in names:
-        if _NOT_PLAIN.search(name):
-            letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
-            stem = _NOT_PLAIN.sub("_", letters).strip("_") or "species"
-            numbered = (f"{stem}_{number}" if number > 1 else stem for number in count(1))
-            name = next(candidate for candidate in numbered if candidate not in taken)
-            taken.add(name)
-        plain.append(name)
-    return plain
 
 
 def write_nexus_trees(path: PathLike, genes: Genes, trees: Iterable[tuple[str, Tree]]) -> None:

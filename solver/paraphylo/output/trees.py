@@ -11,7 +11,7 @@ from paraphylo.errors import InputError
 from paraphylo.formats.trees.species_trees import format_tree
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree
-from paraphylo.output.other_programs import plain_names
+from paraphylo.words import plain_names
 
 
 def species_tree_text(

@@ -8,6 +8,7 @@ from paraphylo.model.dataset import Genome
 from paraphylo.output.methods_text import methods_paragraph, references
 from paraphylo.output.report import report_html
 from paraphylo.simulation.simulate import Scenario, simulate
+from paraphylo.words import percent
 
 
 @pytest.fixture(scope="module")
@@ -48,7 +49,13 @@ def test_the_methods_count_and_credit_predicted_genes(from_scores):
     genomes = Genome(first, ("ACGT",), 11, genes_called=True), Genome(second, ("ACGT",), 11)
     result = replace(from_scores, dataset=replace(from_scores.dataset, genomes=genomes))
     assert "The genes of 1 species were predicted with Prodigal" in methods_paragraph(result)
-    assert [text.split()[0] for text in references(result)] == ["Hellmuth", "Hyatt", "Saitou", "Zhang"]
+    assert [text.split()[0] for text in references(result)] == [
+        "Hellmuth",
+        "Hyatt",
+        "Larralde",
+        "Saitou",
+        "Zhang",
+    ]
 
 
 @pytest.mark.parametrize("search_dna", [False, True])
@@ -58,3 +65,34 @@ def test_the_methods_tell_of_the_search_in_dna_only_if_it_ran(from_scores, searc
     settings = paraphylo.Settings(search_dna=search_dna)
     result = replace(from_scores, dataset=dataset, settings=settings, similarity=0.9, connectivity=0.1)
     assert ("The DNA of 1 species was searched" in methods_paragraph(result)) == search_dna
+
+
+def test_the_methods_credit_proteinortho_for_pairs_found_its_way(from_scores):
+    dataset = replace(from_scores.dataset, relation=None)
+    result = replace(from_scores, dataset=dataset, similarity=0.7, connectivity=0.01)
+    assert "Proteinortho (Lechner" in methods_paragraph(result) and "Lechner" in references(result)[1]
+
+
+def test_the_methods_name_the_heuristic_only_where_it_ran(from_scores):
+    large = replace(from_scores.table, genes=from_scores.table.genes + 400)
+    assert "heuristic" not in methods_paragraph(from_scores)
+    assert "heuristic" in methods_paragraph(replace(from_scores, table=large))
+
+
+@pytest.mark.parametrize(
+    ("method", "by", "unit"),
+    [
+        ("robust", "component", "components"),
+        ("combined", "component", "gene trees"),
+        ("robust", "triple", "triples"),
+    ],
+)
+def test_the_methods_say_what_was_resampled(from_scores, method, by, unit):
+    settings = paraphylo.Settings(bootstrap=5, bootstrap_by=by)
+    result = replace(from_scores, method=method, settings=settings, bootstrap=object())
+    assert unit in methods_paragraph(result).partition("5 resamplings of the")[2]
+
+
+@pytest.mark.parametrize(("gap", "text"), [(0.000036, "0.0036%"), (0.033, "3.3%"), (0.5, "50%"), (0, "0%")])
+def test_no_gap_is_rounded_to_none(gap, text):
+    assert percent(gap) == text
