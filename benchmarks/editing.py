@@ -104,7 +104,7 @@ def real_graph(name: str) -> Row:
 
 
 def without(step: str, name: str) -> Row:
-    """What one step buys. It is skipped, and only the limit per family applies, which is on processor time."""
+    """The editing with one step skipped. Only the limit per family applies, which is on processor time."""
 
     def skipped(*arguments: object) -> Solution:
         return next(argument for argument in arguments if isinstance(argument, Solution))
