@@ -8,6 +8,7 @@ from typing import NamedTuple
 from paraphylo.figures.scene.legend import Entry
 from paraphylo.figures.scene.placing import Area, Taken
 from paraphylo.figures.scene.sketch import Sketch
+from paraphylo.figures.scene.typeface import SLACK
 from paraphylo.figures.species_tree.branch_facts import Line
 from paraphylo.figures.species_tree.frames import CircularFrame
 from paraphylo.figures.species_tree.geometry import LEADING, StyledTree, TreeGeometry
@@ -74,7 +75,7 @@ class BranchLabels:
             spots += [_Spot(middle, way * (width / 2 + 0.6 * tree.size), True) for way in (-side, side)]
         if not tree.layout.children[node]:
             return [*spots, _Spot(depth - gap, -lift), _Spot(self.ends[node] + 2 * gap + width, 0)]
-        beyond = [_Spot(depth + 0.45 * tree.size + width, up) for up in (0, lift, -lift)]
+        beyond = [_Spot(depth + 0.4 * tree.size + SLACK * width, up) for up in (0, lift, -lift)]
         before = [_Spot(tree.start(node) - 2, up) for up in (lift, -lift, 0)]
         spots.append(_Spot(depth - gap, -lift))
         return beyond + spots + before if at_fork else spots + beyond + before
@@ -85,8 +86,11 @@ class BranchLabels:
         extra = (len(lines) - 1) * step / 2
         spots = self._spots(node, width, side * (self._lift + extra), at_fork)
         spot = spots[self._taken.claim([self._area(node, spot, width, extra) for spot in spots])]
+        # Beyond a fork the text starts at the fork, so that a wider font grows away from it.
+        beyond = bool(tree.layout.children[node]) and spot.depth > tree.depth[node] and not spot.turned
         for row, (text, colour) in enumerate(lines):
-            self._write(node, text, spot._replace(shift=spot.shift + extra - row * step), colour, at_fork)
+            line = _Spot(spot.depth - SLACK * width * beyond, spot.shift + extra - row * step, spot.turned)
+            self._write(node, text, line, colour, at_fork, "start" if beyond else "end")
         if node in self.ends:
             self.ends[node] = max(self.ends[node], spot.depth)
         if tree.parent[node] >= 0 and not at_fork:
@@ -95,7 +99,7 @@ class BranchLabels:
     def _root_mark(self, node: int) -> None:
         """A triangle beside the branch, and the support for a root there."""
         tree, text = self._tree, probability(self._tree.other_roots[node])
-        width = tree.width(text) + 0.9 * tree.small
+        width = tree.width(text) + 1.1 * tree.small
         ends = (min(tree.start(node) + 2 + width, tree.depth[node] - 2), tree.depth[node] - 0.45 * tree.size)
         lifts = (self._lift + row * LEADING * tree.small for row in range(2 + len(tree.below[node])))
         spots = [_Spot(end, side * lift) for lift in lifts for side in (-1, 1) for end in ends]
@@ -106,14 +110,16 @@ class BranchLabels:
         )
         self._write(node, text, spot, "muted")
 
-    def _write(self, node: int, text: str, spot: _Spot, colour: str, bold: bool = False) -> None:
+    def _write(
+        self, node: int, text: str, spot: _Spot, colour: str, bold: bool = False, anchor: str = "end"
+    ) -> None:
         tree, frame, across = self._tree, self._tree.frame, self._tree.across[node]
         if spot.turned:
             across += spot.shift * frame.stretch(spot.depth)
             at, angle, anchor = frame.point(spot.depth, across), frame.turn(across) % 180 - 90, "middle"
         else:
             at, angle = frame.lifted(spot.depth, across, spot.shift), frame.turn(across)
-            anchor = frame.anchor("end", across)
+            anchor = frame.anchor(anchor, across)
         self._sketch.text(
             at, text, tree.small, colour, anchor, angle=angle, bold=bold, key=tree.facts.keys[node]
         )
@@ -126,7 +132,7 @@ class BranchLabels:
             middle, wide = across + spot.shift * stretch, (width / 2 + 1) * stretch
             return spot.depth - half, middle - wide, spot.depth + half, middle + wide
         middle = across + (spot.shift if frame.upside_down(across) else -spot.shift) * stretch
-        return spot.depth - 1.08 * width, middle - half * stretch, spot.depth + 0.5, middle + half * stretch
+        return spot.depth - SLACK * width, middle - half * stretch, spot.depth + 0.5, middle + half * stretch
 
     def _obstacles(self) -> list[Area]:
         tree, areas = self._tree, []

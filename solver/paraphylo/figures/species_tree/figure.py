@@ -31,6 +31,8 @@ from paraphylo.words import counted, listing
 
 _ROOMS = (0.4, 0.5, 0.65, 0.8, 1.0)
 """A circle is drawn at the first of these sizes at which every number finds room."""
+_SPACINGS = (1.2, 1.4, 1.7)
+"""Rows move apart by these factors if that makes room for the counts under the branches."""
 _NARROW = 340.0
 """On a page of fewer points the root's number goes without the word."""
 
@@ -115,6 +117,12 @@ def _rooted(facts: BranchFacts, style: TreeStyle, typeface: Typeface, span: floa
         geometry = TreeGeometry(facts, style, typeface, room=room)
         if geometry.span > drawing.tree.span:
             drawing = TreeDrawing(geometry)
+    stacked = style.layout == "rectangular" and span != 0 and any(drawing.tree.below)
+    for spacing in _SPACINGS if stacked else ():
+        if drawing.crowded:
+            wider = replace(style, spacing=spacing * style.spacing)
+            other = TreeDrawing(TreeGeometry(facts, wider, typeface, span=span))
+            drawing = min(drawing, other, key=lambda found: found.crowded)
     return drawing
 
 

@@ -69,8 +69,9 @@ def _filling(draw: Callable[[float], Attempt], room: float) -> Attempt:
             break
         attempt = draw(last.span + (room - 0.3 - before) / slope)
         width = roomy_bounds(attempt.scene).width
-        if attempt.span != last.span:
-            slope = max((width - before) / (attempt.span - last.span), 0.5)
+        if attempt.span == last.span:
+            break
+        slope = max((width - before) / (attempt.span - last.span), 0.5)
         if widest < width <= room:
             best, widest = attempt, width
         last, before = attempt, width

@@ -50,7 +50,9 @@ class UnrootedDrawing(Pen):
         natural = tree.size * max(13, 0.75 * tree.layout.rows)
         if facts.lengths(style) is None:
             natural = max(natural, radius * (max(map(tree.width, tree.above)) + 1.2 * tree.size))
-        self.span = natural * style.width if span is None else max(span, self.least_span)
+        # Filling the width of a page could make it taller than the page.
+        natural *= style.width
+        self.span = natural if span is None else max(min(span, 1.25 * natural), self.least_span)
         self.unit = self.span / radius
         self._at = {node: (place - middle) * self.unit for node, place in places.items()}
         self._discs, self._radii = np.empty(0, complex), np.empty(0)
@@ -160,9 +162,10 @@ class UnrootedDrawing(Pen):
         for turn in np.radians([0, 20, -20, 40, -40, 60, -60]):
             way = (outward / abs(outward) if outward else -1j) * cmath.exp(1j * turn)
             edge = points[(points / way).real.argmax()]
-            spots += [edge + way * size * step + half * way.real for step in (1.6, 2.8, 4.5)]
+            spots += [(edge + way * size * step + half * way.real, step) for step in (1.2, 2.4, 4.5)]
         # Width is what a page has least of.
-        strokes = [(at - half, at + half) for at in sorted(spots, key=lambda at: abs(at.real))]
+        spots.sort(key=lambda spot: abs(spot[0].real) + 3 * size * spot[1])
+        strokes = [(at - half, at + half) for at, _ in spots]
         at, key = _point(sum(self._claim(strokes, 0.9 * size) or strokes[0]) / 2), tree.facts.keys[node]
         self.sketch.text(at, name, size, colour, "middle", bold=True, key=key)
 
