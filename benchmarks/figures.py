@@ -69,10 +69,13 @@ def builders(species: int, typeface: Typeface) -> dict[str, Callable[[], Scene]]
     family, genes = copied_family(tree, names)
     reconciled = reconcile(family, genes, tree)
     shared, sizes = rng.integers(1000, 4000, (species, species)), np.full(species, 5000)
+    style = TreeStyle(labels=("support",))
     return {
-        "species tree": partial(tree_scene, facts, TreeStyle(), "", typeface),
-        "circular tree": partial(tree_scene, facts, TreeStyle(layout="circular"), "", typeface),
-        "tanglegram": partial(tanglegram_scene, facts, rival, ("One", "Other"), None, typeface),
+        "species tree": partial(tree_scene, facts, style, "", typeface),
+        "laid out for 174 mm": lambda: tree_scene(facts, style, "", typeface).for_width(174),
+        "circular tree": partial(tree_scene, facts, replace(style, layout="circular"), "", typeface),
+        "unrooted tree": partial(tree_scene, facts, replace(style, layout="unrooted"), "", typeface),
+        "tanglegram": partial(tanglegram_scene, facts, rival, ("One", "Other"), style, typeface),
         "gene tree": partial(gene_tree_scene, family, genes, typeface=typeface),
         "reconciliation": partial(reconciliation_scene, reconciled, genes, tree, typeface=typeface),
         "heat map": partial(heat_map_scene, HeatMap(shared, sizes, range(len(names)), names), typeface),
@@ -117,7 +120,9 @@ def measure(build: Callable[[], Scene]) -> dict[str, float]:
                 partial(export_scene, drawings[0].scene, Path(folder, f"f.{kind}"))
             )
         svg = Path(folder, "f.svg").read_text(encoding="utf-8")
-    row["species_as_text"] = len(set(re.findall(r">(Genus species_\d+)<", svg)))
+    row["species_as_text"] = len(
+        set(re.findall(r"Genus species \d+|Genus species_\d+", re.sub("<[^>]*>", "", svg)))
+    )
     row["show_ms"] = painted(lambda: view.set_scene(drawings[0]), 1)
     painted(view.fit, 1)
     row["zoom_whole_ms"] = painted(lambda: view.zoom(1.02))

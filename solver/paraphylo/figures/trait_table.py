@@ -26,6 +26,7 @@ _MISSING = {"", "na", "n/a", "#n/a", "#nv", "nan", "null", "?"}
 _DASHES = {"-", "–", "—", "−"}
 _SHEET_ERROR = re.compile(r"#(NAME\?|REF!|VALUE!|DIV/0!|NUM!|NULL!|SPILL!)")
 _GROUPED = re.compile(r"[+\-−]?[1-9]\d{0,2}(?P<mark>[.,])\d{3}((?P=mark)\d{3})*")
+_WITH_UNIT = re.compile(r"([+\-−]?(?!0\d)\d[\d.,]*) ((?:[^\W\d_]|[°/]){1,6})")
 _CODE = re.compile(r"0\d|\d{16}|\d+ \d{1,2}(?!\d)")
 """Digits that are no amount: ``007``, a long id, or two numbers."""
 
@@ -182,6 +183,11 @@ def _trait(title: str, cells: Mapping[str, str], comma: bool, notes: list[str]) 
     if errors:
         notes.append(f"{title}: left out {counted(len(errors), 'spreadsheet error')} ({errors[0]}).")
     values = {name: c for name, c in cells.items() if c.casefold() not in _MISSING and c not in errors}
+    with_units = {name: found for name, cell in values.items() if (found := _WITH_UNIT.fullmatch(cell))}
+    units = {found[2] for found in with_units.values()}
+    if len(with_units) == len(values) and len(units) == 1:
+        values, unit = {name: found[1] for name, found in with_units.items()}, units.pop()
+        title += f" ({unit})" * (f"({unit})" not in title)
     amounts = {name: _amount(cell, comma) for name, cell in values.items() if cell not in _DASHES}
     if amounts and None not in amounts.values():
         if unsure := next((cell for cell in values.values() if _GROUPED.fullmatch(cell)), None):

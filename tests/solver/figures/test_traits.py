@@ -86,6 +86,14 @@ def test_a_workbook_is_read_from_the_sheet_that_has_the_species(tmp_path):
     assert read_traits(tmp_path / "traits.xlsx", SPECIES).traits == EXPECTED
 
 
+def test_numbers_with_one_unit_are_numbers(tmp_path):
+    table = read(tmp_path, "name;mass;size\nMus musculus;0,02 kg;9 cm\nBos taurus;1.100 kg;2 m\n")
+    assert [(trait.title, sorted(trait.values.values())) for trait in table.traits] == [
+        ("mass (kg)", ["0.02", "1100"]),
+        ("size", ["2 m", "9 cm"]),
+    ]
+
+
 def test_what_is_left_out_or_assumed_is_said(tmp_path):
     text = "name\tgenes\tGC\nHomo\t1\t2%\nmouse\t22,000\t42%\nBOS TAURUS\t#DIV/0!\t41.5%\n"
     table = read(tmp_path, text, aliases={"Mus_musculus": "Mouse"})

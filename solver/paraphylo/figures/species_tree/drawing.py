@@ -181,7 +181,7 @@ class TreeDrawing(Pen):
         end = (
             start
             + SLACK * max((tree.width(text, bold) for text in texts.values()), default=0)
-            + 0.2 * tree.size
+            + 0.5 * tree.size
         )
         for node, text in texts.items():
             across, ink = tree.across[node], "ink" if bold else EVENTS[kind][1]

@@ -60,8 +60,7 @@ def species_tree_scene(
         from paraphylo.genes.events import branch_counts
 
         counts = branch_counts(result)
-        counted_anew = {kind: getattr(counts, kind) for kind in ("gains", "duplications", "losses", "genes")}
-        facts = replace(facts, counts=facts.counts | counted_anew)
+        facts = replace(facts, counts={kind: getattr(counts, kind) for kind in (*EVENTS, "genes")})
     return tree_scene(facts, style, "Species tree", typeface, remark)
 
 
