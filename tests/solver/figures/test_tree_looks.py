@@ -19,7 +19,7 @@ from paraphylo.figures.species_tree.figure import species_tree_scene, tree_scene
 from paraphylo.figures.species_tree.reshaping import reshaped
 from paraphylo.figures.svg import to_svg
 from paraphylo.figures.traits import Trait
-from paraphylo.figures.tree_style import CladeStyle, TreeStyle
+from paraphylo.figures.tree_style import CHOICES, LABELS, CladeStyle, TreeStyle
 from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.genes.events import branch_counts
 from paraphylo.model.tree import Tree
@@ -122,6 +122,37 @@ def test_the_unrooted_tree_has_each_branch_once_and_to_scale(example_result):
         scales += [np.linalg.norm(np.diff(b.points[at], axis=0)) / own for b, at in lines]
     assert scales == pytest.approx([scales[0]] * (tree.root - 1), rel=0.05)
     assert not any(text.startswith("root") for text in texts(scene))
+
+
+@settings(max_examples=30)
+@given(st.integers(3, 7).flatmap(trees), st.sampled_from(CHOICES["layout"]), st.integers(0, 10**6))
+def test_any_mix_of_options_draws_and_fits_any_small_tree(tree, layout, seed):
+    rng, names = np.random.default_rng(seed), list("abcdefg")[: len(tree.leaves())]
+
+    def some():
+        return tuple(name for name in names if rng.random() < 0.4)
+
+    facts = replace(
+        facts_of(tree, names),
+        length=rng.choice([0, 0.5, np.nan], len(tree)),
+        strength=rng.choice([0.2, 1, np.nan], len(tree)),
+        counts={kind: rng.integers(0, 3, len(tree)) for kind in ("losses", "genes")},
+        root_region=frozenset([0, 1]),
+        other_roots={0: 0.3},
+    )
+    groups = [some(), *(tuple(sorted(names[s] for s in tree.leaves(node))) for node in tree.children[-1])]
+    style = TreeStyle(
+        layout,
+        lengths=seed % 2 == 0,
+        labels=tuple(LABELS),
+        hidden=some(),
+        collapse_below=rng.choice([0, 0.5]),
+        clades=tuple(CladeStyle(group, True, rng.random() < 0.5, "", "Group", True) for group in groups),
+        traits=(Trait("Size", dict.fromkeys(some(), "2"), "heat"),),
+    )
+    scene = tree_scene(facts, style, "")
+    assert "nan" not in to_svg(scene)
+    assert scene.for_width(114).page().width == pytest.approx(114 * POINTS_PER_MM, abs=0.5)
 
 
 def test_a_deep_tree_can_lose_a_species():
