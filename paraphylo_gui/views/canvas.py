@@ -41,7 +41,8 @@ class SceneView(pg.GraphicsView):
     A click or an arrow key makes a key `current` and emits `selected` (None for the background); a double
     click or Enter emits `activated`. Drag to pan; zoom with Ctrl and the wheel, or with + and −; 0 fits.
     With `scrolls`, a tall figure opens at a readable size and the plain wheel scrolls it; without, the
-    figure opens whole and the wheel zooms. A small figure is enlarged up to `largest_fit` times.
+    figure opens whole and the wheel zooms. A small figure is enlarged up to `largest_fit` times, and
+    one that scrolls opens at no less than `least_zoom`.
     """
 
     selected = Signal(object)
@@ -51,7 +52,13 @@ class SceneView(pg.GraphicsView):
     figure_changed = Signal()
 
     def __init__(
-        self, name: str, parent: QWidget | None = None, *, scrolls: bool = False, largest_fit: float = 1.7
+        self,
+        name: str,
+        parent: QWidget | None = None,
+        *,
+        scrolls: bool = False,
+        largest_fit: float = 1.7,
+        least_zoom: float = 0.0,
     ):
         self.figure: Scene | None = None
         self.current: Key = None
@@ -59,7 +66,7 @@ class SceneView(pg.GraphicsView):
         self._fitted = ""
         self._forced_dark: bool | None = None
         super().__init__(parent, background=None)
-        self._scrolls, self._largest_fit = scrolls, largest_fit
+        self._scrolls, self._largest_fit, self._least_zoom = scrolls, largest_fit, least_zoom
         self._pressed: QPoint | None = None
         self._dragging = False
         self._under, self._over = GlowLayer(over=False), GlowLayer(over=True)
@@ -195,7 +202,7 @@ class SceneView(pg.GraphicsView):
             across = (room.width() - self.verticalScrollBar().sizeHint().width() - 4) / page.width()
             if across >= _READABLE_ZOOM or page.height() > 1.5 * page.width():
                 whole = max(whole, min(across, 1.15))
-        return float(max(whole, 1e-3))
+        return float(max(whole, 1e-3, self._least_zoom * (mode == "readable")))
 
     def _refit(self) -> None:
         if self._drawing and self._fitted:

@@ -14,6 +14,7 @@ from paraphylo.model.result import Result
 from paraphylo.words import listing
 from paraphylo_gui.model.state import AppState, Topic
 from paraphylo_gui.panels.base import Figure, Panel, Table
+from paraphylo_gui.panels.families.events import BranchEvents
 from paraphylo_gui.panels.tree.clades import BranchMenu
 from paraphylo_gui.panels.tree.evidence import EvidencePane
 from paraphylo_gui.panels.tree.style_form import StyleForm
@@ -29,6 +30,7 @@ from paraphylo_gui.workers import Worker
 
 _TABS = {
     "Evidence": "Why the selected branch is there",
+    "Genes": "The genes that were gained, duplicated or lost on the selected branch",
     "Style": "How the figure is drawn",
     "Traits": "Your own data beside the tree",
 }
@@ -48,6 +50,7 @@ class TreePanel(Panel):
         self.search = ViewSearch(self.view, "Find species")
         self.clades = BranchMenu(state, self.view)
         self.evidence = EvidencePane(state)
+        self.events = BranchEvents(state)
         self.style_form = StyleForm(state)
         self.traits = TraitsPane(state)
         self.tabs = Segments("Beside the tree", _TABS, "tabs")
@@ -89,9 +92,10 @@ class TreePanel(Panel):
 
     def _side_card(self) -> QWidget:
         sides = QStackedWidget()
-        for side in (self.evidence, self.style_form, self.traits):
+        for side in (self.evidence, self.events, self.style_form, self.traits):
             sides.addWidget(side)
         self.tabs.currentChanged.connect(sides.setCurrentIndex)
+        self.tabs.currentChanged.connect(self.exports_changed)
         card = frame(column(self.tabs, sides, margin=10))
         card.setMinimumWidth(370)
         return card
@@ -114,13 +118,17 @@ class TreePanel(Panel):
             self.traits.show_traits(style.traits)
         self._show_banners(result, style)
         self.evidence.show_branch(result, self.state.selection.branch, style)
+        self.events.show_branch(
+            result, self.state.selection.branch, style.display_names(result.genes.species)
+        )
         self._mark_selection()
 
     def figure(self) -> Figure | None:
         return Figure("species_tree", self.view.figure) if self.view.figure else None
 
     def table(self) -> Table | None:
-        return self.evidence.table() if self.state.result and self.state.result.fit else None
+        pane = self.events if self.events.isVisible() else self.evidence
+        return pane.table() if self.state.result and self.state.result.fit else None
 
     def focus_search(self) -> bool:
         self.search.focus()

@@ -3,6 +3,7 @@
 import random
 from dataclasses import replace
 
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox
@@ -45,6 +46,18 @@ def test_any_branch_can_be_made_the_root_and_the_inferred_one_comes_back(panel, 
         assert state.settings.outgroup == () and not panel.given_root.isVisible()
     state.undo()
     assert panel.given_root.isVisible()
+
+
+def test_the_genes_tab_follows_any_branch_and_exports_its_own_table(panel, state, settle):
+    evidence = panel.table().name
+    panel.tabs.setCurrentIndex(1)
+    leaf = int(np.argmax(state.result.history.losses * (state.result.fit.tree.label >= 0)))
+    click(panel.view, ("branch", leaf))
+    panel.events.show_kind("Losses")
+    settle()
+    header, rows = panel.table().make()
+    assert panel.table().name != evidence
+    assert sum(row[list(header).index("losses")] for row in rows) == state.result.history.losses[leaf] > 0
 
 
 def test_a_species_is_hidden_without_a_run_and_shown_again(qtbot, panel, state, settle):

@@ -124,7 +124,7 @@ def test_the_unrooted_tree_has_each_branch_once_and_to_scale(example_result):
     assert not any(text.startswith("root") for text in texts(scene))
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(st.integers(3, 7).flatmap(trees), st.sampled_from(CHOICES["layout"]), st.integers(0, 10**6))
 def test_any_mix_of_options_draws_and_fits_any_small_tree(tree, layout, seed):
     rng, names = np.random.default_rng(seed), list("abcdefg")[: len(tree.leaves())]

@@ -42,7 +42,8 @@ def add_legend(
     """Set `entries` in rows of at most `width` (0 gives one a row), and return the y below them."""
     x, y = left, top + 0.75 * size
     for entry in entries:
-        sample = (2.0 if entry.symbol in DASHES else 1.3 if entry.sample else 0.9) * size
+        sample = (2.0 if entry.symbol in DASHES else 0.9) * size
+        sample = max(sample, SLACK * scene.typeface.width(entry.sample, size, bold=True))
         indent, bold = sample + 0.45 * size if entry.symbol else 0.0, not entry.symbol
         needed = indent + SLACK * scene.typeface.width(entry.label, size, bold, entry.italic)
         if x > left and x + needed > left + width:
