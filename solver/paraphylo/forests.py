@@ -24,6 +24,11 @@ def parents(forest: Forest) -> Ints:
     return np.where(forest.parent < 0, -1, forest.parent + forest.offsets[forest.tree_of_node])
 
 
+def children_of(parent: Ints) -> tuple[Ints, Ints]:
+    """`starts` and `children`, such that the children of node v are `children[starts[v]:starts[v + 1]]`."""
+    return np.cumsum(np.bincount(parent + 1, minlength=len(parent) + 1)), np.argsort(parent, kind="stable")
+
+
 def runs(costs: Ints, limit: int) -> list[range]:
     """Consecutive runs of items that cost about `limit` each."""
     cuts = np.flatnonzero(np.diff((np.cumsum(costs) - costs) // limit, prepend=-1))
@@ -90,6 +95,28 @@ def copies_below(forest: Forest, parent: Ints, species_of: Ints) -> Floats:
     return copies
 
 
+def species_sets(forest: Forest, parent: Ints, species_of: Ints, words: int) -> tuple[Ints, Ints, Ints]:
+    """For each node, the species under it, those under two of its children, and those anywhere else.
+
+    Each set is a row of `words` int64s.
+    """
+    below, twice, elsewhere = np.zeros((3, len(parent), words), np.int64)
+    leaves = np.flatnonzero(forest.label >= 0)
+    species = species_of[forest.label[leaves]].astype(np.int64)
+    below[leaves, species >> 6] = 1 << (species & 63)
+    _spread_sets(parent, below, twice, elsewhere)
+    return below, twice, elsewhere
+
+
+def memberships(sets: Ints) -> Ints:
+    """(sets, 64 × words) bytes: whether each set holds each species."""
+    return np.unpackbits(sets.astype("<i8").view(np.uint8), axis=1, bitorder="little")
+
+
+def words_for(species_of: Ints) -> int:
+    return int(species_of.max(initial=0)) // 64 + 1
+
+
 def regrow(parent: Ints, label: Ints, event: Ints, length: Floats, keep: Bools) -> tuple[Forest, Ints]:
     """The forest of the nodes in `keep`, given in any order, and the old number of each of its nodes.
 
@@ -120,6 +147,25 @@ def pruned(forest: Forest, keep: Bools) -> tuple[Forest, Ints]:
     return regrow(parents(forest), forest.label, forest.event, forest.length, keep)
 
 
+def has_events(forest: Forest) -> Bools:
+    """For each tree, whether any of its nodes is marked as a speciation or a duplication."""
+    return np.bincount(forest.tree_of_node, forest.event, len(forest)) > 0
+
+
+def unrooted(forest: Forest, which: Bools | bool = True) -> Forest:
+    """`forest` with the two branches of a root made one, in the trees `which`."""
+    parent, roots = parents(forest), forest.offsets[1:] - 1
+    sides = np.bincount(parent[parent >= 0], minlength=len(parent))
+    halves = np.flatnonzero(np.isin(parent, roots[which & (sides[roots] == 2)])).reshape(-1, 2)
+    halves = np.where(forest.label[halves[:, :1]] < 0, halves, halves[:, ::-1])
+    gone, other = halves[forest.label[halves[:, 0]] < 0].T
+    if not len(gone):
+        return forest
+    length, keep = forest.length.copy(), np.ones(len(parent), bool)
+    length[other], length[gone], keep[gone] = length[other] + length[gone], 0, False
+    return regrow(parent, forest.label, forest.event, length, keep)[0]
+
+
 def orthologous_groups(forest: Forest) -> tuple[Forest, Ints]:
     """The largest subtrees that start with a speciation: the components of the trees' ortholog pairs."""
     return pruned(forest, sum_down(parents(forest), forest.event == Event.SPECIATION) > 0)
@@ -138,6 +184,22 @@ def _add_to_children(parent: Ints, sums: Floats) -> None:
     for node in range(len(parent) - 1, -1, -1):
         if parent[node] >= 0:
             sums[node] += sums[parent[node]]
+
+
+@kernel
+def _spread_sets(parent: Ints, below: Ints, twice: Ints, elsewhere: Ints) -> None:
+    for node in range(len(parent)):
+        up = parent[node]
+        if up >= 0:
+            for word in range(below.shape[1]):
+                twice[up, word] |= below[up, word] & below[node, word]
+                below[up, word] |= below[node, word]
+    for node in range(len(parent) - 1, -1, -1):
+        up = parent[node]
+        if up >= 0:
+            for word in range(below.shape[1]):
+                siblings = (below[up, word] & ~below[node, word]) | twice[up, word]
+                elsewhere[node, word] = elsewhere[up, word] | siblings
 
 
 @kernel

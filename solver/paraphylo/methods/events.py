@@ -9,12 +9,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from paraphylo.forests import batches, copies_below, joined, parents, pruned, regrow, sum_children
+from paraphylo.forests import batches, has_events, joined, memberships, parents, pruned, regrow, species_sets, unrooted, words_for
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.rooting import has_lengths, reroot
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.relation import Genes
-from paraphylo.model.tree import Event, Forest
+from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.progress import Progress
 
 # Tree programs resolve identical sequences at random, with branches of their minimum length of about 1e-6.
@@ -28,40 +28,55 @@ def label_trees(forest: Forest, genes: Genes, workers: Workers, progress: Progre
     return joined(workers.map(partial(with_events, species_of=genes.species_of), parts, progress))
 
 
-def with_events(forest: Forest, species_of: Ints, outgroup: tuple[int, ...] = ()) -> Forest:
+def root_along(forest: Forest, species_of: Ints, species_tree: Tree) -> Forest:
+    """The trees rooted anew along `species_tree`, with new events, whatever events they had."""
+    return with_events(replace(forest, event=np.zeros_like(forest.event)), species_of, species_tree)
+
+
+def with_events(forest: Forest, species_of: Ints, species_tree: Tree | None = None) -> Forest:
     """Root the trees that have no events, and call a node a duplication when its sides share a species.
 
-    Events that were given are kept. Branches without length are collapsed first, since they are no evidence.
-    The trees may come back in another order.
+    Events that were given are kept. The trees may come back in another order.
     """
+    return _label(reroot(without_empty_branches(forest), species_of, species_tree), species_of)
+
+
+def with_root_free_events(forest: Forest, species_of: Ints) -> Forest:
+    """As `with_events`, but neither the lengths nor the written root choose among the cheapest roots."""
+    bare = without_empty_branches(forest)
+    bare = unrooted(replace(bare, length=np.full(len(bare.parent), np.nan, np.float32)), ~has_events(bare))
+    return _label(reroot(bare, species_of), species_of)
+
+
+def without_empty_branches(forest: Forest) -> Forest:
+    """Branches without length are no evidence, so they are collapsed, unless their tree came with events."""
     tree = forest.tree_of_node
     longest = np.fmax.reduceat(forest.length, forest.offsets[:-1])
-    short = has_lengths(forest)[tree] & (forest.length <= _NO_LENGTH * np.minimum(longest, 1)[tree])
-    arbitrary = (
-        short & (forest.label < 0) & (forest.parent >= 0) & (np.bincount(tree, forest.event) == 0)[tree]
-    )
-    return _label(reroot(pruned(forest, ~arbitrary)[0], species_of, outgroup), species_of)
+    short = forest.length <= _NO_LENGTH * np.minimum(longest, 1)[tree]
+    short &= (has_lengths(forest) & ~has_events(forest))[tree] & (forest.label < 0) & (forest.parent >= 0)
+    return pruned(forest, ~short)[0] if short.any() else forest
 
 
 def _label(forest: Forest, species_of: Ints) -> Forest:
     parent = parents(forest)
-    below = copies_below(forest, parent, species_of) > 0
+    below, twice, _ = species_sets(forest, parent, species_of, words_for(species_of))
     unlabelled = (forest.event == Event.NONE) & (forest.label < 0)
-    overlap = unlabelled & (sum_children(parent, below) > 1).any(axis=1)
+    overlap = unlabelled & twice.any(axis=1)
     event = np.where(overlap, Event.DUPLICATION, np.where(unlabelled, Event.SPECIATION, forest.event))
     forest = replace(forest, event=event.astype(np.int8))
     unresolved = overlap & (np.bincount(parent[parent >= 0], minlength=len(parent)) > 2)
     return _gather_copies(forest, parent, below, unresolved) if unresolved.any() else forest
 
 
-def _gather_copies(forest: Forest, parent: Ints, below: Bools, unresolved: Bools) -> Forest:
+def _gather_copies(forest: Forest, parent: Ints, below: Ints, unresolved: Bools) -> Forest:
     """Make each `unresolved` node a speciation over duplications, which gather the sides that share species.
 
     Otherwise two copies in one species would turn all the other orthologs at that node into paralogs.
     """
     sides = np.flatnonzero(unresolved[parent] & (parent >= 0))
-    side, species = np.nonzero(below[sides])
-    meeting = np.unique(parent[sides[side]] * below.shape[1] + species, return_inverse=True)[1] + len(sides)
+    holds = memberships(below[sides])
+    side, species = np.nonzero(holds)
+    meeting = np.unique(parent[sides[side]] * holds.shape[1] + species, return_inverse=True)[1] + len(sides)
     graph = coo_array((np.ones(len(side), bool), (side, meeting)), shape=(meeting.max() + 1,) * 2)
     count, group = connected_components(graph, directed=False)
     gathered = len(parent) + group[: len(sides)]

@@ -1,45 +1,40 @@
-"""Rooting gene trees by fewest duplications and losses, without a species tree.
+"""Rooting gene trees.
 
-A node whose sides share a species costs 1 for the duplication, and 1 more for each of its two sides
-that lacks a species of the other: the score of ASTRAL-Pro (Zhang et al. 2020). An unresolved node shows no
-loss. Among the cheapest branches the root goes where the tree is most like a clock. All branches are scored
-in O(nodes × species).
+The root goes to a branch that needs the fewest duplications and losses by species overlap. Among those it
+goes where a species tree, if one is given, needs the fewest, and then where the tree is most like a clock.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 import numpy as np
 
-from paraphylo.forests import copies_below, parents, regrow, sum_children, sum_down, sum_up
+from paraphylo.forests import parents, regrow, sum_down, sum_up
+from paraphylo.methods.root_costs import reconciliation_costs, root_costs
 from paraphylo.model.arrays import Bools, Floats, Ints
-from paraphylo.model.tree import Forest
+from paraphylo.model.tree import Forest, Tree
 
 _TOLERANCE = 1e-9
 
 
-def reroot(forest: Forest, species_of: Ints, outgroup: Sequence[int] = ()) -> Forest:
-    """Each tree at its best root. A tree with events keeps its root, and so does a tie without lengths.
-
-    With `outgroup`, ties go first to the branch that best sets those species apart.
-    """
+def reroot(forest: Forest, species_of: Ints, species_tree: Tree | None = None) -> Forest:
+    """Each tree at its best root. A tree with events keeps its root, and so does a tie without lengths."""
     parent, tree, roots = parents(forest), forest.tree_of_node, forest.offsets[1:] - 1
-    copies = copies_below(forest, parent, species_of)
-    beyond = copies[roots[tree]] - copies
-    cost = np.where(parent < 0, np.inf, root_costs(parent, copies > 0, beyond > 0))
+    cost = np.where(parent < 0, np.inf, root_costs(forest, parent, species_of))
     cheapest = _lowest(cost, forest, 0) & (parent >= 0)
-    if outgroup:
-        mixed = _mixed_species(forest, copies > 0, beyond > 0, outgroup)
-        cheapest &= _lowest(np.where(cheapest, mixed, np.inf), forest, 0)
+    if species_tree is not None:
+        events = reconciliation_costs(forest, parent, species_of, species_tree)
+        cheapest &= _lowest(np.where(cheapest, events, np.inf), forest, 0)
 
     measured = has_lengths(forest)
     length = np.where(measured[tree], np.maximum(np.nan_to_num(forest.length), 0), 1) * (parent >= 0)
     spread, drop = _clock_fit(forest, parent, length.astype(np.float64))
     best = _lowest(np.where(cheapest, spread, np.inf), forest, _TOLERANCE) & cheapest
     # What still ties is ordered by the species on the two sides, which no gene name can change.
-    mark = np.random.default_rng(0).integers(1, 2**20, copies.shape[1])
-    chosen = np.lexsort((np.minimum(copies @ mark, beyond @ mark), ~best, tree))[forest.offsets[:-1]]
+    mark = np.random.default_rng(0).integers(1, 2**20, species_of.max(initial=0) + 1)
+    marks = sum_up(parent, np.where(forest.label < 0, 0, mark[species_of[forest.label]]))
+    rank = np.where(best, np.minimum(marks, marks[roots[tree]] - marks), np.inf)
+    first = np.flatnonzero(_lowest(rank, forest, 0))
+    chosen = first[np.searchsorted(first, forest.offsets[:-1])]
 
     at_root = (parent >= 0) & (parent == roots[tree])
     written = (np.bincount(tree, at_root) == 2) & (np.bincount(tree, at_root & cheapest) > 0) & ~measured
@@ -54,37 +49,6 @@ def has_lengths(forest: Forest) -> Bools:
     """For each tree, whether it has branch lengths that differ. Equal ones are a program's placeholders."""
     length = np.where(forest.parent < 0, np.nan, forest.length)
     return np.fmax.reduceat(length, forest.offsets[:-1]) > np.fmin.reduceat(length, forest.offsets[:-1])
-
-
-def root_costs(parent: Ints, below: Bools, beyond: Bools) -> Floats:
-    """The cost of rooting above each node, less that of the present root.
-
-    `below` and `beyond` are (nodes, species): which species lie on each side of the node's branch.
-    """
-    child = np.flatnonzero(parent >= 0)
-    above, nodes = parent[child], np.arange(len(parent))
-    size_below, size_beyond = below.sum(axis=1), beyond.sum(axis=1)
-    sides = sum_children(parent, below) + beyond
-    sides_of_size = np.zeros((len(parent), below.shape[1] + 1), np.int32)
-    np.add.at(sides_of_size, (above, size_below[child]), 1)
-    sides_of_size[nodes, size_beyond] += 1
-
-    def cost(shared: Bools, complete_sides: Ints, side_count: Ints | int = 2) -> Ints:
-        return np.where(shared.any(axis=1), np.where(side_count > 2, 1, 3 - complete_sides), 0)
-
-    children = np.bincount(above, minlength=len(parent))
-    even = size_below == size_beyond
-    as_written = cost(sides - beyond > 1, sides_of_size[nodes, size_below] - even, children)
-    turned = cost(
-        sides[above] - below[child] > 1,
-        sides_of_size[above, size_beyond[child]] - even[child],
-        children[above] - (parent[above] < 0),
-    )
-    change = np.zeros(len(parent))
-    change[child] = turned - as_written[above]
-    union = (below | beyond).sum(axis=1)
-    complete = (size_below == union).astype(int) + (size_beyond == union)
-    return sum_down(parent, change) + cost(below & beyond, complete)
 
 
 def _clock_fit(forest: Forest, parent: Ints, length: Floats) -> tuple[Floats, Floats]:
@@ -102,15 +66,6 @@ def _clock_fit(forest: Forest, parent: Ints, length: Floats) -> tuple[Floats, Fl
     drop = np.clip((total * slope - count * pull) / np.maximum(count**2 - slope**2, 1), 0, length)
     mean = (total + drop * slope) / count
     return (total_squares + 2 * drop * pull) / count + drop**2 - mean**2, drop
-
-
-def _mixed_species(forest: Forest, below: Bools, beyond: Bools, outgroup: Sequence[int]) -> Ints:
-    """How many species are on the wrong side of each branch, if that branch is to set `outgroup` apart."""
-    out = np.isin(np.arange(below.shape[1]), outgroup)
-    one, other = below[:, out].sum(axis=1), below[:, ~out].sum(axis=1)
-    mixed = np.minimum(one + beyond[:, ~out].sum(axis=1), other + beyond[:, out].sum(axis=1))
-    has_both = (one * other)[forest.offsets[1:] - 1] > 0
-    return mixed * has_both[forest.tree_of_node]
 
 
 def _lowest(values: Floats, forest: Forest, tolerance: float) -> Bools:

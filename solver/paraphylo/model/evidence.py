@@ -11,6 +11,43 @@ from paraphylo.model.tree import Forest
 
 
 @dataclass(frozen=True, eq=False)
+class Quartets:
+    """The quartets of orthologs in gene trees, which owe nothing to a species tree or to branch lengths.
+
+    A *voter* is a largest part of a gene tree that starts with a speciation. Voter i holds `gene[i]`, and
+    has the rows `offsets[i]:offsets[i + 1]`. A row adds `sign` to every quartet ab|cd that has a and b in
+    `sets[one]` and c and d in `sets[other]`. `sets` are sets of species, 64 to an int64.
+    """
+
+    sets: Ints
+    offsets: Ints
+    one: Ints
+    other: Ints
+    sign: Ints
+    gene: Ints
+
+    def __len__(self) -> int:
+        return len(self.gene)
+
+
+@dataclass(frozen=True, eq=False)
+class Duplications:
+    """The duplications that are beyond doubt, given an unrooted species tree.
+
+    Duplication i lies in gene tree `tree[i]`, is older than the last common ancestor of the species
+    `sides[side[i]]`, and is younger than their split from all others. `genes[i]` is a gene of each copy.
+    """
+
+    sides: tuple[tuple[int, ...], ...]
+    side: Ints
+    tree: Ints
+    genes: Ints
+
+    def __len__(self) -> int:
+        return len(self.side)
+
+
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """Event-labelled gene trees, each one vote and one unit of the bootstrap. Tree i is of `family[i]`.
 
@@ -32,6 +69,7 @@ class Evidence:
     shared_credit: Floats | None = None
     outgroup: tuple[int, ...] = ()
     gene_trees: Forest | None = None
+    quartets: Quartets | None = None
 
     def credits(self, nodes: slice = slice(None)) -> Floats:
         """Two rows: the plain and the shared credit of `nodes`."""
