@@ -2,20 +2,32 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import numpy as np
 from scipy.special import betainc
 
+from paraphylo import constants
 from paraphylo.branches.tally import Tally
 from paraphylo.model.arrays import Bools, Floats, Ints
-from paraphylo.model.branches import Verdict
+from paraphylo.model.branches import Doubt, Verdict
 from paraphylo.model.tree import Tree
 
-LEAD = 0.6
-"""The share of their joint support that a clade must hold against a rival. Errors of the input favour some
-wrong clades steadily, so a slight lead proves nothing however many families there are."""
+# From this share of the votes on, what leaves a branch undecided is a lack of evidence, not of agreement.
+_CLEAR_SHARE = 0.75
 
 
-def beats(votes: Floats, rival: Floats, share: float = 0.5) -> Floats:
+@dataclass(frozen=True, eq=False)
+class BranchLeads:
+    """How each node's branch fares against its rivals, wherever the root may be."""
+
+    confidence: Floats
+    doubts: Ints
+    families_for: Floats
+    families_against: Floats
+
+
+def beats(votes: Floats | float, rival: Floats | float, share: Floats | float = 0.5) -> Floats:
     """The posterior probability, under a flat prior, that `votes` has over `share` of the two's support."""
     return betainc(rival + 1, votes + 1, 1 - share)
 
@@ -25,13 +37,25 @@ def families_per_weight(total: Floats, credits: Floats) -> Floats:
     return np.divide(total, credits, out=np.zeros(len(total)), where=credits > 0)
 
 
-def branch_confidence(tally: Tally, tree: Tree) -> Floats:
-    """For each clade, the probability that it clearly leads its strongest rival. NaN without any vote."""
+def leads_of_votes(tally: Tally, tree: Tree) -> BranchLeads:
+    """The confidence is the probability that a clade clearly leads its strongest rival. NaN without a vote."""
     total = tally.favour + tally.oppose
     scale = families_per_weight(total, tally.branch_credits)[tree.parent]
-    confidence = np.ones(len(tree))
-    np.minimum.at(confidence, tree.parent[:-1], beats(tally.stay * scale, tally.leave * scale, LEAD)[:-1])
-    return np.where(total > 0, confidence, np.nan)
+    stay, leave = tally.stay * scale, tally.leave * scale
+    leads = beats(stay, leave, constants.LEAD)
+    confidence, doubts = np.full(len(tree), np.nan), np.full(len(tree), Doubt.NO_EVIDENCE)
+    for node in np.flatnonzero(total > 0).tolist():
+        child = min(tree.children[node], key=leads.__getitem__)
+        confidence[node], doubts[node] = leads[child], doubt_of_lead(leads[child], stay[child], leave[child])
+    return BranchLeads(confidence, doubts, tally.families_for, tally.families_against)
+
+
+def doubt_of_lead(confidence: float, own: float, rival: float) -> Doubt:
+    if confidence >= constants.WELL_SUPPORTED:
+        return Doubt.NONE
+    if own > 0 and own >= _CLEAR_SHARE * (own + rival):
+        return Doubt.FEW_FAMILIES
+    return Doubt.STRONG_RIVAL if beats(own, rival) >= constants.WELL_SUPPORTED else Doubt.NO_LEAD
 
 
 def verdicts(tally: Tally, tree: Tree) -> Ints:

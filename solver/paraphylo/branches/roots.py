@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from paraphylo.model.arrays import Floats
+from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.branches import RootPosition
 from paraphylo.model.fit import TripleWeights
 from paraphylo.model.tree import Tree
@@ -12,14 +12,23 @@ from paraphylo.triples.table import listed
 
 
 def rank_roots(
-    tree: Tree, triples: TripleWeights, support: Floats, by_paralogs: Floats
-) -> tuple[RootPosition, ...]:
-    """All positions by the weight that they keep. Of those that tie, the tree's own root comes first."""
+    tree: Tree, triples: TripleWeights, support: Floats, by_paralogs: Floats, against: Ints | None = None,
+    best: int | None = None,
+) -> tuple[RootPosition, ...]:  # fmt: skip
+    """All positions by the weight that they keep. Of those that tie, the tree's own root comes first.
+
+    Gene trees were rooted along the tree, so their weight is no guide. They give the duplications `against`
+    each position, and then the `best` comes first and the others by their support.
+    """
     weight, known = root_weights(tree, triples), np.nan_to_num(support)
-    nodes = sorted(positions(tree), key=lambda v: (-weight[v], tree.parent[v] != tree.root, -known[v]))
+    if against is None:
+        nodes = sorted(positions(tree), key=lambda v: (-weight[v], tree.parent[v] != tree.root, -known[v]))
+    else:
+        nodes = sorted(positions(tree), key=lambda v: (v != best, -known[v]))
+    columns = weight, support, by_paralogs
     return tuple(
-        RootPosition(side(tree, node), float(weight[node]), float(support[node]), float(by_paralogs[node]))
-        for node in nodes
+        RootPosition(side(tree, v), *(float(c[v]) for c in columns), -1 if against is None else int(against[v]))
+        for v in nodes
     )
 
 

@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 import difflib
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from paraphylo.branches.judge import judge_votes
-from paraphylo.branches.root_evidence import root_shares
+from paraphylo.branches.judge import judge_tree
 from paraphylo.branches.roots import rooted_at
 from paraphylo.branches.tally import tally_votes
 from paraphylo.errors import InputError
 from paraphylo.jobs.workers import Workers
-from paraphylo.model.arrays import Floats
+from paraphylo.methods.combined import unrooted_gene_trees, with_genes
+from paraphylo.methods.root.outgroup import outgroup_side, outgroup_species
+from paraphylo.methods.root.weighing import weigh_roots
+from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.branches import Branches
-from paraphylo.model.result import Result
+from paraphylo.model.evidence import RootEvidence
+from paraphylo.model.inference import Inference
+from paraphylo.model.names import plain_name
 from paraphylo.model.tree import NamedTree, Tree
+from paraphylo.model.unrooted import Unrooted, members
 from paraphylo.progress import Progress
+from paraphylo.settings import MethodName
 from paraphylo.trees.support import clade_support, kept_weight, tree_support
 from paraphylo.triples.extraction import count_triples
 from paraphylo.words import listing
@@ -29,6 +34,8 @@ from paraphylo.words import listing
 @dataclass(frozen=True, eq=False)
 class TreeScore:
     """The user's tree on the species that it shares with a result, judged by the paralogs alone.
+
+    Its root is weighed as that of a run: under the combined method by `roots`, from the gene trees.
 
     `named` uses the result's names and species numbers. `clade_support` (s_v) and `branches` go by its
     nodes, and `support` (s) and `weight_kept` are for the tree as it is rooted. `best_rooted` is the same
@@ -43,26 +50,45 @@ class TreeScore:
     branches: Branches
     best_rooted: NamedTree
     notes: tuple[str, ...]
+    roots: RootEvidence | None = None
 
 
-def score_tree(result: Result, named: NamedTree, progress: Progress | None = None) -> TreeScore:
+def score_tree(result: Inference, named: NamedTree, progress: Progress | None = None) -> TreeScore:
     """Score each branch of `named` and rank its roots. `result` need not have a tree of its own."""
     progress, workers, genes = progress or Progress(), Workers(), result.genes
     matched, notes = match_species(named, genes.species, result.curation.dropped_species)
-    tree, triples = matched.tree, result.triples
-    if result.method == "combined":
+    tree, triples, roots = matched.tree, result.triples, None
+    shape = Unrooted.from_tree(tree)
+    if result.method == MethodName.COMBINED:
         triples = count_triples(result.paralogs, genes, workers, progress)
+        trees = unrooted_gene_trees(result.dataset, _family_of(result), workers, progress)
+        if len(trees := with_genes(trees, np.isin(genes.species_of, tree.leaves()))):
+            roots = weigh_roots(trees, genes, shape, workers, progress)
     votes = tally_votes(result.paralogs, genes, tree, workers, progress)
-    shares = root_shares(tree, votes)
-    branches = judge_votes(tree, triples, votes, votes, (shares, shares), progress)
+    branches = judge_tree(tree, triples, votes, roots, False, progress)
     best = branches.roots[0]
-    if np.isnan(best.support):
+    side = () if np.isnan(best.support) else best.side
+    if not side:
         notes += ("No duplication bears on these species, so the paralogs say nothing about this tree.",)
     elif len(tree.children[tree.root]) > 2:
         notes += ("The tree looks unrooted. Its branches were scored as it is written.",)
-    best_rooted = matched if np.isnan(best.support) else NamedTree(rooted_at(tree, best.side), genes.species)
+    try:
+        if outgroup := outgroup_species(result.settings.outgroup, genes.species, tree.leaves().tolist()):
+            side = tuple(members(outgroup_side(shape, outgroup, genes.species)))
+            notes += ("The rooted copy of this tree has the given outgroup; the ranks are the data's own.",)
+    except InputError:
+        notes += ("This tree does not keep the given outgroup together, so the data root it.",)
+    best_rooted = NamedTree(rooted_at(tree, side), genes.species) if side else matched
     support, weight = tree_support(triples, tree), kept_weight(triples, tree)
-    return TreeScore(matched, support, weight, clade_support(triples, tree), branches, best_rooted, notes)
+    return TreeScore(matched, support, weight, clade_support(triples, tree), branches, best_rooted, notes, roots)
+
+
+def _family_of(result: Inference) -> Ints:
+    """The user's gene trees count whole, with the genes that have no ortholog."""
+    whole = result.evidence.gene_trees
+    if result.dataset.gene_trees is None or whole is None:
+        return result.family_of
+    return np.isin(np.arange(len(result.genes)), whole.label).astype(np.int32) - 1
 
 
 def match_species(
@@ -76,12 +102,12 @@ def match_species(
     exact = {name: number for number, name in enumerate(species)}
     similar = defaultdict(list)
     for name, number in exact.items():
-        similar[_plain(name)].append(number)
+        similar[plain_name(name)].append(number)
     leaf_of: dict[int, int] = {}
     unknown = []
     for leaf in named.tree.leaves().tolist():
         name = named.names[leaf]
-        found = [exact[name]] if name in exact else similar[_plain(name)]
+        found = [exact[name]] if name in exact else similar[plain_name(name)]
         if len(found) != 1:
             unknown.append(name)
         elif found[0] in leaf_of:
@@ -104,11 +130,6 @@ def match_species(
     label = np.full(len(named.names) + 1, -1, np.int32)
     label[list(leaf_of.values())] = list(leaf_of)
     return NamedTree(replace(tree, label=label[tree.label]), tuple(species)), notes
-
-
-def _plain(name: str) -> str:
-    stem = re.sub(r"(\.(faa|fa|fas|fasta|fna|pep|aa|gbk|gbff|gb|gz))+$", "", name.casefold())
-    return " ".join(stem.replace("_", " ").split())
 
 
 def _mismatches(unknown: list[str], absent: list[str]) -> tuple[str, ...]:

@@ -14,13 +14,12 @@ from functools import partial
 import numpy as np
 
 from paraphylo.branches import counting
-from paraphylo.forests import batches, parents, pruned, sum_children
+from paraphylo.forests import batches, sum_children
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.paralogs import credited
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.relation import Genes
-from paraphylo.model.tree import Forest, Tree
+from paraphylo.model.tree import Tree
 from paraphylo.progress import Progress
 
 
@@ -54,15 +53,6 @@ def tally_votes(evidence: Evidence, genes: Genes, tree: Tree, workers: Workers, 
         parts.append(Evidence(trees, np.zeros(len(trees), np.int32), evidence.credit[nodes], shared))
     progress.stage("Weighing the evidence for each branch", len(parts))
     return _summed(workers.map(partial(_tally, genes.species_of, tree), parts, progress), tree)
-
-
-def tally_duplications(
-    trees: Forest, genes: Genes, tree: Tree, workers: Workers, progress: Progress
-) -> Tally:
-    """The votes of only the duplications in gene `trees`. Lengths bear on them only between equal roots."""
-    parts = batches(trees, len(genes.species))
-    progress.stage("Asking the duplications about the root", len(parts))
-    return _summed(workers.map(partial(_tally_duplications, genes.species_of, tree), parts, progress), tree)
 
 
 def family_votes(counts: Floats, parent: Ints) -> Tally:
@@ -104,12 +94,6 @@ def _tally(species_of: Ints, tree: Tree, evidence: Evidence) -> Floats:
     place[tree.leaves()] = np.flatnonzero(tree.label >= 0)
     counts = counting.count_by_branch(evidence, species_of, place, tree.parent, evidence.trees.tree_of_node)
     return np.array([votes.sum(axis=0) for votes in vars(family_votes(counts, tree.parent)).values()])
-
-
-def _tally_duplications(species_of: Ints, tree: Tree, trees: Forest) -> Floats:
-    parent = parents(trees)
-    cotrees = pruned(trees, (parent < 0) | (trees.event != trees.event[parent]))[0]
-    return _tally(species_of, tree, credited(species_of, True, cotrees))
 
 
 def _summed(sums: list[Floats], tree: Tree) -> Tally:

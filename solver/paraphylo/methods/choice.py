@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from paraphylo.constants import LOOSE_THRESHOLDS, PAPER_THRESHOLDS
 from paraphylo.errors import InputError
 from paraphylo.model.dataset import Dataset
 from paraphylo.settings import Settings
@@ -16,10 +17,6 @@ class Method:
     name: str
     reason: str
 
-
-# Similarity and connectivity. A missed pair harms more than a false one, and splitting cuts paralogs apart,
-# so the other methods split only what hangs by a thread.
-_PAPER, _LOOSE = (0.9, 0.1), (0.7, 0.01)
 
 _LAST_RESORT = Method(
     "published",
@@ -57,7 +54,7 @@ def thresholds(dataset: Dataset, method: Method, settings: Settings) -> tuple[fl
     """The similarity and connectivity that turn hits into pairs; None where the pairs come from elsewhere."""
     if dataset.relation is not None or dataset.gene_trees is not None:
         return None, None
-    similarity, connectivity = _PAPER if method.name == "published" else _LOOSE
+    similarity, connectivity = PAPER_THRESHOLDS if method.name == "published" else LOOSE_THRESHOLDS
     return (
         similarity if settings.similarity is None else settings.similarity,
         connectivity if settings.connectivity is None else settings.connectivity,

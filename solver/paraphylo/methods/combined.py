@@ -1,46 +1,105 @@
-"""The evidence of the combined method: whole gene trees, the user's or built from search scores."""
+"""The combined method: an unrooted tree from quartets of orthologs, and its root from duplications.
+
+Neither step uses a root of the gene trees. Those are rooted afterwards, along the species tree.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from paraphylo.forests import batches, joined, orthologous_groups, pruned
+from paraphylo.forests import batches, orthologous_groups, pruned
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.events import with_events
+from paraphylo.methods.events import label_trees, with_root_free_events
+from paraphylo.methods.root.outgroup import outgroup_side, outgroup_species
+from paraphylo.methods.root.weighing import weigh_roots
 from paraphylo.methods.score_trees import score_trees
-from paraphylo.model.arrays import Ints
+from paraphylo.methods.topology import Topology, find_topology
+from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.dataset import Dataset
-from paraphylo.model.evidence import Evidence
-from paraphylo.model.families import Families
+from paraphylo.model.evidence import Evidence, Quartets, RootEvidence
+from paraphylo.model.fit import TreeFit, TripleWeights
 from paraphylo.model.tree import Forest
+from paraphylo.model.unrooted import Unrooted, as_set, members, species_below
 from paraphylo.progress import Progress
+from paraphylo.quartets.extraction import find_quartets, joined_quartets
+from paraphylo.settings import Settings
+from paraphylo.trees.fitting import measure_tree
+from paraphylo.triples.extraction import count_triples
 
 
-def gene_tree_evidence(
-    dataset: Dataset, families: Families, workers: Workers, progress: Progress, outgroup: tuple[int, ...] = ()
-) -> Evidence:
-    """The rooted gene trees, cut at the duplications above their first speciation, as in the paper.
-
-    Only the genes of `families` stay, so whatever the user left out is left out here too.
-    """
-    cotrees, genes = families.cotrees, dataset.genes
-    leaf = cotrees.label >= 0
-    family_of = np.full(len(genes), -1, np.int32)
-    family_of[cotrees.label[leaf]] = cotrees.tree_of_node[leaf]
-    trees = dataset.gene_trees
-    if trees is None:
-        assert dataset.hits is not None, "find_orthologs searches before the combined method runs"
-        trees = score_trees(dataset.hits, genes, family_of, workers, progress)
-    parts = batches(trees, len(genes.species))
-    progress.stage("Rooting the gene trees", len(parts))
-    groups = joined(workers.map(partial(_groups, genes.species_of, family_of, outgroup), parts, progress))
-    # In postorder a tree starts with a leaf.
-    family = family_of[groups.label[groups.offsets[:-1]]]
-    return Evidence(groups, family, np.ones(len(groups.parent), np.float32), outgroup=outgroup)
+def unrooted_gene_trees(dataset: Dataset, family_of: Ints, workers: Workers, progress: Progress) -> Forest:
+    """The user's gene trees, or one from the scores of each family. Genes of family -1 are left out."""
+    if dataset.gene_trees is not None:
+        return with_genes(dataset.gene_trees, family_of >= 0)
+    assert dataset.hits is not None, "find_orthologs searches before the combined method runs"
+    return score_trees(dataset.hits, dataset.genes, family_of, workers, progress)
 
 
-def _groups(species_of: Ints, family_of: Ints, outgroup: tuple[int, ...], trees: Forest) -> Forest:
-    rooted = with_events(trees, species_of, outgroup)
-    return orthologous_groups(pruned(rooted, (rooted.label < 0) | (family_of[rooted.label] >= 0))[0])[0]
+def with_genes(trees: Forest, kept: Bools) -> Forest:
+    keep = (trees.label < 0) | kept[trees.label]
+    return trees if keep.all() else pruned(trees, keep)[0]
+
+
+def fit_gene_trees(
+    trees: Forest, dataset: Dataset, species: Sequence[int], settings: Settings, workers: Workers,
+    progress: Progress,
+) -> tuple[Evidence, TripleWeights, TreeFit | None]:  # fmt: skip
+    """The tree on `species`, or None if the gene `trees` resolve nothing. The evidence has no families yet."""
+    genes, species_of = dataset.genes, dataset.genes.species_of
+    parts = batches(trees, 1) or [trees]
+    progress.stage("Reading quartets of orthologs", len(parts))
+    quartets = joined_quartets(workers.map(partial(_quartets, species_of), parts, progress))
+    present = as_set(np.flatnonzero(np.bincount(species_of[trees.label[trees.label >= 0]])))
+    topology = workers.call(partial(find_topology, quartets, present, settings.tree_seconds), progress)
+    outgroup, roots, tree = outgroup_species(settings.outgroup, genes.species, species), None, None
+    if topology:
+        placed = np.isin(species_of, members(topology.tree.everyone))
+        roots = weigh_roots(with_genes(trees, placed), genes, topology.tree, workers, progress)
+        sides = root_sides(topology.tree, roots, outgroup, genes.species)
+        strays = members(as_set(species) & ~topology.tree.everyone)
+        tree = topology.tree.rooted(*sides, strays=strays)
+    whole = label_trees(trees, genes, workers, progress, tree)
+    groups = orthologous_groups(whole)[0]
+    family, credit = np.full(len(groups), -1, np.int32), np.ones(len(groups.parent), np.float32)
+    evidence = Evidence(groups, family, credit, gene_trees=whole, quartets=quartets, roots=roots)
+    triples = count_triples(evidence, genes, workers, progress)
+    if topology is None or tree is None or not triples.table.any():
+        return evidence, triples, None
+    fit = measure_tree(triples, tree, settings, workers, progress)
+    return evidence, triples, replace(_with_proof(fit, topology), root_given=bool(outgroup))
+
+
+def with_families(evidence: Evidence, family_of: Ints) -> Evidence:
+    trees = evidence.trees
+    family = np.where(trees.label < 0, -1, family_of[trees.label])
+    return replace(evidence, family=np.maximum.reduceat(family, trees.offsets[:-1]).astype(np.int32))
+
+
+def root_sides(tree: Unrooted, roots: RootEvidence, outgroup: Sequence[int], names: Sequence[str]) -> list[int]:
+    """The sides under the root, for `Unrooted.rooted`: the outgroup, or else what the data choose."""
+    if outgroup:
+        return [outgroup_side(tree, outgroup, names)]
+    positions = {tree.branches[position] for position in roots.fork}
+    forks = [list(sides) for sides in tree.forks() if set(map(tree.split, sides)) == positions]
+    return forks[0] if forks else [tree.branches[roots.best]]
+
+
+def _quartets(species_of: Ints, trees: Forest) -> Quartets:
+    return find_quartets(with_root_free_events(trees, species_of), species_of)
+
+
+def _with_proof(fit: TreeFit, topology: Topology) -> TreeFit:
+    best, tree = topology.best, fit.tree
+    tied = np.array([best.tree.split(side) in best.tied for side in species_below(tree)])
+    return replace(
+        fit,
+        proven=best.kept == best.bound,
+        tied=tied & (tree.parent >= 0),
+        all_ties=best.all_ties,
+        quartets_kept=best.kept,
+        quartets_bound=best.bound,
+    )

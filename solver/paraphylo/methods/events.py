@@ -9,7 +9,19 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from paraphylo.forests import batches, has_events, joined, memberships, parents, pruned, regrow, species_sets, unrooted, words_for
+from paraphylo.constants import NO_LENGTH
+from paraphylo.forests import (
+    batches,
+    has_events,
+    joined,
+    memberships,
+    parents,
+    pruned,
+    regrow,
+    species_sets,
+    unrooted,
+    words_for,
+)
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.rooting import has_lengths, reroot
 from paraphylo.model.arrays import Bools, Ints
@@ -17,15 +29,14 @@ from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.progress import Progress
 
-# Tree programs resolve identical sequences at random, with branches of their minimum length of about 1e-6.
-_NO_LENGTH = 1e-5
 
-
-def label_trees(forest: Forest, genes: Genes, workers: Workers, progress: Progress) -> Forest:
+def label_trees(
+    forest: Forest, genes: Genes, workers: Workers, progress: Progress, species_tree: Tree | None = None
+) -> Forest:
     """`with_events` for any number of trees."""
-    parts = batches(forest, len(genes.species))
+    parts = batches(forest, 1)
     progress.stage("Rooting the gene trees", len(parts))
-    return joined(workers.map(partial(with_events, species_of=genes.species_of), parts, progress))
+    return joined(workers.map(partial(with_events, species_of=genes.species_of, species_tree=species_tree), parts, progress))
 
 
 def root_along(forest: Forest, species_of: Ints, species_tree: Tree) -> Forest:
@@ -52,7 +63,7 @@ def without_empty_branches(forest: Forest) -> Forest:
     """Branches without length are no evidence, so they are collapsed, unless their tree came with events."""
     tree = forest.tree_of_node
     longest = np.fmax.reduceat(forest.length, forest.offsets[:-1])
-    short = forest.length <= _NO_LENGTH * np.minimum(longest, 1)[tree]
+    short = forest.length <= NO_LENGTH * np.minimum(longest, 1)[tree]
     short &= (has_lengths(forest) & ~has_events(forest))[tree] & (forest.label < 0) & (forest.parent >= 0)
     return pruned(forest, ~short)[0] if short.any() else forest
 

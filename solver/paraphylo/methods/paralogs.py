@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from paraphylo import constants
 from paraphylo.forests import (
     batches,
     copies_below,
@@ -22,9 +23,6 @@ from paraphylo.model.evidence import Evidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Forest
 from paraphylo.progress import Progress
-
-_OUTSIDE_FOR_HALF = 4
-_PLAIN_SHARE = 0.5
 
 
 def paralog_evidence(
@@ -63,7 +61,7 @@ def credited(species_of: Ints, complete: bool, cotrees: Forest) -> Evidence:
     present = (copies > 0).sum(axis=1)
     outside = (present[parent] - present) * duplication
     overlap = np.maximum(twice, 0.5 if complete else 0) / present
-    credit = _PLAIN_SHARE * overlap * _dated(outside)
+    credit = constants.PLAIN_SHARE * overlap * _dated(outside)
     shared = (duplication & (twice > 1)) * _dated(sum_down(parent, outside))
     return Evidence(plain.trees, plain.family, credit.astype(np.float32), shared.astype(np.float32))
 
@@ -73,7 +71,7 @@ def _dated(outside: Ints | Floats) -> Floats:
 
     A few such genes may just belong to one side and be misplaced, and then the duplication is ancient.
     """
-    return outside / (outside + _OUTSIDE_FOR_HALF)
+    return outside / (outside + constants.OUTSIDE_FOR_HALF)
 
 
 def _components(cotrees: Forest) -> Evidence:

@@ -8,14 +8,15 @@ from __future__ import annotations
 
 import numpy as np
 
+from paraphylo.constants import DUPLICATION_COST, LOSS_COST
 from paraphylo.forests import children_of, species_sets, sum_down, words_for
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.tree import Forest, Tree
 from paraphylo.trees.leaf_pairs import depths, meetings
 
-# In halves of a loss. Against a speciation at the same place, a duplication costs itself and two losses.
-_LOSS, _DUPLICATION = 2, 3 + 4
+# Against a speciation at the same place, a duplication costs itself and two losses.
+_LOSS, _DUPLICATION = LOSS_COST, DUPLICATION_COST + 2 * LOSS_COST
 
 
 def root_costs(forest: Forest, parent: Ints, species_of: Ints) -> Floats:

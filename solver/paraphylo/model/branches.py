@@ -7,10 +7,10 @@ from enum import IntEnum
 
 import numpy as np
 
+from paraphylo import constants
 from paraphylo.model.arrays import Bools, Floats, Ints
 
-WELL_SUPPORTED = 0.95
-"""The confidence from which a branch, or the root, is shown as well supported."""
+WELL_SUPPORTED = constants.WELL_SUPPORTED
 
 
 class Verdict(IntEnum):
@@ -51,6 +51,7 @@ class Doubt(IntEnum):
     ROOT_INSIDE = 8
     EQUAL_RATES = 9
     FEW_DUPLICATIONS = 10
+    ROOT_GIVEN = 11
 
     @property
     def call(self) -> Call:
@@ -72,6 +73,7 @@ class Doubt(IntEnum):
             "the root may lie inside",
             "chosen by branch lengths",
             "too few duplications",
+            "it follows from the given root",
         )[self]
 
 

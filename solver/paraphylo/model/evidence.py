@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property, reduce
+from operator import or_
 
 import numpy as np
 
-from paraphylo.model.arrays import Floats, Ints
+from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.tree import Forest
+from paraphylo.model.unrooted import Unrooted, as_set
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,17 +38,65 @@ class Quartets:
 class Duplications:
     """The duplications that are beyond doubt, given an unrooted species tree.
 
-    Duplication i lies in gene tree `tree[i]`, is older than the last common ancestor of the species
-    `sides[side[i]]`, and is younger than their split from all others. `genes[i]` is a gene of each copy.
+    Duplication i lies in gene tree `tree[i]`, on the way to the species `sides[side[i]]` from all others, so
+    the root is not among those. It counts as `worth[side[i]]`. `genes[i]` is a gene of each copy.
     """
 
     sides: tuple[tuple[int, ...], ...]
+    worth: Floats
     side: Ints
     tree: Ints
     genes: Ints
 
     def __len__(self) -> int:
         return len(self.side)
+
+
+class Footing(IntEnum):
+    """What chooses among the positions of the root that the duplications leave open."""
+
+    LENGTHS = 0
+    WRITTEN_ROOTS = 1
+    CENTRE = 2
+
+    @property
+    def words(self) -> str:
+        return (
+            "the branch lengths, assuming that lineages change about equally fast",
+            "the roots that the gene trees came with",
+            "the centre of the tree, which is weak evidence",
+        )[self]
+
+
+@dataclass(frozen=True, eq=False)
+class RootEvidence:
+    """What gene trees say of each position of the root: between the species `sides[i]` and all others.
+
+    `against` counts the `duplications` that rule the position out, and it is `open` if no other position is
+    clearly less contradicted. `support` is its share of the support for all positions, and `by_duplications`
+    the same without the `footing`, whose own score is `preference`.
+    The data choose the position `best`, and with a `fork` they
+    cannot tell it from the others that meet there. With `reduced`, it mattered that duplications outside
+    reduced genomes count less.
+    """
+
+    duplications: Duplications
+    sides: tuple[tuple[int, ...], ...]
+    against: Ints
+    open: Bools
+    by_duplications: Floats
+    support: Floats
+    preference: Floats
+    footing: Footing
+    best: int
+    fork: tuple[int, ...] = ()
+    reduced: bool = False
+
+    @cached_property
+    def tree(self) -> Unrooted:
+        """The tree whose `branches` are the positions."""
+        sides = list(map(as_set, self.sides))
+        return Unrooted.from_sides(reduce(or_, sides), sides)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +112,8 @@ class Evidence:
     children of u, and a speciation at any ancestor of u parts it from c.
 
     Under the combined method `trees` are the parts of `gene_trees`, the whole gene trees rooted along the
-    species tree. `outgroup` is set in older projects only, where duplications overruled branch lengths.
+    species tree, which was fitted to their `quartets` and rooted by `roots`.
+    `outgroup` is set in older projects only, where duplications overruled branch lengths.
     """
 
     trees: Forest
@@ -70,6 +123,7 @@ class Evidence:
     outgroup: tuple[int, ...] = ()
     gene_trees: Forest | None = None
     quartets: Quartets | None = None
+    roots: RootEvidence | None = None
 
     def credits(self, nodes: slice = slice(None)) -> Floats:
         """Two rows: the plain and the shared credit of `nodes`."""

@@ -46,6 +46,7 @@ class TreeFit:
     all_ties: bool = True
     quartets_kept: int | None = None
     quartets_bound: int | None = None
+    root_given: bool = False
 
     @property
     def objective(self) -> str:

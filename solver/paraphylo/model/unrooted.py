@@ -62,12 +62,20 @@ class Unrooted:
         """For each inner node, the sides that meet in it."""
         return [(self.everyone ^ side, *self.parts[side]) for side in self.branches if self.parts[side]]
 
-    def rooted(self, side: int, strays: Sequence[int] = ()) -> Tree:
-        """The tree with its root between `side` and the rest, which must be a branch or resolve a fork.
+    def smaller_side(self, side: int) -> tuple[int, ...]:
+        """The species on the smaller side of a branch, as a position of the root is named."""
+        return min((tuple(members(half)) for half in (side, self.everyone ^ side)), key=lambda s: (len(s), s))
+
+    def centre(self) -> int:
+        """The branch that parts the species most evenly."""
+        return min(self.branches, key=lambda side: abs(2 * side.bit_count() - self.everyone.bit_count()))
+
+    def rooted(self, *sides: int, strays: Sequence[int] = ()) -> Tree:
+        """The tree with these `sides` under its root, and the rest as one more. They must fit the branches.
 
         `strays` are further species, which hang from the root.
         """
-        halves = side, self.everyone ^ side
+        halves = *sides, self.everyone ^ sum(sides)
         inside = [part for part in self.parts if any(part & half == part for half in halves)]
         return Tree.from_clusters([*members(self.everyone), *strays], map(members, [*halves, *inside]))
 

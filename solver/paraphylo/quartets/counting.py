@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paraphylo.kernel import kernel
-from paraphylo.model.arrays import Ints
+from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Quartets
 from paraphylo.model.unrooted import Unrooted, as_words
 
@@ -20,6 +20,11 @@ def around(quartets: Quartets, groups: Groups) -> Ints:
     counts = np.zeros((len(quartets), 3), np.int64)
     _around(_shared(quartets, groups), quartets.offsets, quartets.one, quartets.other, quartets.sign, counts)
     return counts
+
+
+def votes(counts: Ints) -> Floats:
+    """One vote for each voter, shared as its `counts` are, and rounded so that sums are exact in any order."""
+    return np.round(counts * 2.0**16 / np.maximum(counts.sum(axis=1, keepdims=True), 1)) / 2.0**16
 
 
 def kept_by(quartets: Quartets, tree: Unrooted) -> int:

@@ -56,12 +56,16 @@ class _Lineage:
 
 
 class Grower:
-    """Grows families in one species tree, event by event in order of time: O(events · log events) each."""
+    """Grows families in one species tree, event by event in order of time: O(events · log events) each.
 
-    def __init__(self, species_tree: Tree, scenario: Scenario, pace: Floats):
+    Each species branch has its `pace` of change, and adds its `reduction` to the loss rate.
+    """
+
+    def __init__(self, species_tree: Tree, scenario: Scenario, pace: Floats, reduction: Floats):
         self._species, self._scenario = species_tree, scenario
         self._label: list[int] = species_tree.label.tolist()
         self._pace: list[float] = pace.tolist()
+        self._reduction: list[float] = reduction.tolist()
         self._ends = depths(species_tree, species_tree.length)
         self._starts = self._ends[species_tree.parent]
         self._end_of: list[float] = self._ends.tolist()
@@ -84,7 +88,7 @@ class Grower:
         seen_in: defaultdict[int, list[_Lineage]] = defaultdict(list)
 
         def begin(new: _Lineage) -> None:
-            rate = gain + new.loss
+            rate = gain + new.loss + self._reduction[new.branch]
             wait = -log(1 - rng.random()) / rate if rate else inf
             new.end = min(new.start + wait, self._end_of[new.branch])
             heappush(queue, (new.end, len(lineages)))
@@ -104,7 +108,7 @@ class Grower:
                     gene.event = Event.SPECIATION
                     begin(_Lineage(number, branch, now, gene.loss))
                 continue
-            draw = rng.random() * (gain + gene.loss)
+            draw = rng.random() * (gain + gene.loss + self._reduction[gene.branch])
             if draw < scenario.duplication:
                 gene.event = Event.DUPLICATION
                 for _ in range(2):

@@ -41,6 +41,8 @@ class Scenario:
         0.5, "The share of transfers that replace a gene of the recipient.", bounds=_SHARE)
     young: float = _option(
         0.0, "The share of families that begin at a random inner node instead of the root.", bounds=_SHARE)
+    reduction: float = _option(
+        0.0, "Losses per gene, from root to leaf, added in one random lineage: a reduced genome.", bounds=_RATE)
     xenologs: str = _option(
         "orthologs", "How to report genes parted by a transfer: as orthologs (perfect paralogy knowledge) "
         "or as paralogs (perfect orthology knowledge).", choices=("orthologs", "paralogs"))
@@ -54,6 +56,9 @@ class Scenario:
     rate_variation: float = _option(
         0.3, "For scores: the spread (sd of the logarithm) of rates among families, among species branches "
         "and among gene branches.", bounds=(0, 2))
+    fast: float = _option(
+        1.0, "For scores: how many times faster one random lineage changes. It is the reduced one, if any.",
+        bounds=(1, 100))
     score_noise: float = _option(
         0.05, "For scores: the spread (sd of the logarithm) of the error in each distance.", bounds=(0, 2))
     seed: int = _option(0, "The same settings and seed give the same data.", bounds=(0, 2**31 - 1))

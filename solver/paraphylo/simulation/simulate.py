@@ -12,7 +12,7 @@ import numpy as np
 
 from paraphylo import limits
 from paraphylo.errors import LimitError
-from paraphylo.model.arrays import Ints
+from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.relation import Genes, Relation
 from paraphylo.model.tree import Forest, NamedTree
@@ -20,7 +20,7 @@ from paraphylo.progress import Progress
 from paraphylo.simulation import observation
 from paraphylo.simulation.gene_trees import Grower, GrownFamily
 from paraphylo.simulation.scenario import Scenario
-from paraphylo.simulation.species import dated_species_tree
+from paraphylo.simulation.species import dated_species_tree, odd_lineage
 
 __all__ = ["Scenario", "Simulation", "Transfer", "simulate"]
 
@@ -42,6 +42,7 @@ class Simulation:
     The rest is the truth. `species_tree.names` equals `dataset.genes.species` unless a species was left
     without a gene. In `gene_trees` a transfer is an inner node without an event, and `place` is the species
     node that each node is on or above. `misassigned` is the genes that noise gave another species.
+    `odd` marks the species nodes of the lineage that the scenario may make fast or reduced.
     """
 
     scenario: Scenario
@@ -51,6 +52,7 @@ class Simulation:
     place: Ints
     transfers: tuple[Transfer, ...]
     misassigned: Ints
+    odd: Bools
 
     @cached_property
     def true_relation(self) -> Relation:
@@ -62,9 +64,11 @@ class Simulation:
 def simulate(scenario: Scenario, progress: Progress | None = None) -> Simulation:
     """Simulate `scenario`. Time and memory grow with the number of pairs within families."""
     progress = progress or Progress()
-    for_tree, for_pace, for_names, for_noise, for_scores = np.random.default_rng(scenario.seed).spawn(5)
+    for_tree, for_pace, for_names, for_noise, for_scores, for_lineage = np.random.default_rng(scenario.seed).spawn(6)
     species = dated_species_tree(scenario, for_tree)
-    grower = Grower(species.tree, scenario, for_pace.lognormal(0, scenario.rate_variation, len(species.tree)))
+    odd = odd_lineage(species.tree, for_lineage)
+    pace = for_pace.lognormal(0, scenario.rate_variation, len(species.tree)) * np.where(odd, scenario.fast, 1)
+    grower = Grower(species.tree, scenario, pace, odd * scenario.reduction)
 
     def each_family(stage: str) -> Iterator[int]:
         progress.stage(stage, scenario.families)
@@ -101,7 +105,7 @@ def simulate(scenario: Scenario, progress: Progress | None = None) -> Simulation
         dataset = replace(dataset, hits=observation.hits_of(genes, scores, progress))
     place = np.concatenate([family.place for family in grown])
     misassigned = np.sort(number[species_of != true_species])
-    return Simulation(scenario, dataset, species, forest, place, _transfers(grown, forest), misassigned)
+    return Simulation(scenario, dataset, species, forest, place, _transfers(grown, forest), misassigned, odd)
 
 
 def _transfers(grown: list[GrownFamily], forest: Forest) -> tuple[Transfer, ...]:

@@ -8,10 +8,10 @@ import numpy as np
 
 from paraphylo import limits
 from paraphylo.errors import InputError
-from paraphylo.model.arrays import Floats
+from paraphylo.model.arrays import Bools, Floats
 from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.simulation.scenario import Scenario
-from paraphylo.trees.leaf_pairs import depths
+from paraphylo.trees.leaf_pairs import depths, leaf_spans
 from paraphylo.trees.yule import yule_tree
 
 
@@ -22,6 +22,17 @@ def dated_species_tree(scenario: Scenario, rng: np.random.Generator) -> NamedTre
         names = tuple(f"SE{number + 1:0{width}}" for number in range(scenario.species))
         return NamedTree(yule_tree(scenario.species, rng), names)
     return dated(scenario.species_tree)
+
+
+def odd_lineage(tree: Tree, rng: np.random.Generator) -> Bools:
+    """The nodes of one random clade, or species, that has at most a third of the species.
+
+    It is drawn by the length of its stem, since a change of lifestyle is as likely at any time.
+    """
+    start, stop = leaf_spans(tree)
+    chance = np.where(3 * (stop - start) <= stop[-1], np.nan_to_num(tree.length), 0).astype(float)
+    top = rng.choice(len(tree), p=chance / chance.sum()) if chance.any() else 0
+    return (tree.first[top] <= np.arange(len(tree))) & (np.arange(len(tree)) <= top)
 
 
 def dated(given: NamedTree, file: str | None = None) -> NamedTree:

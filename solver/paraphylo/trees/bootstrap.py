@@ -22,25 +22,18 @@ from paraphylo.triples.table import tables_that_fit
 from paraphylo.triples.witnesses import Witnesses
 
 Draw = Callable[[np.random.Generator], Ints]
+Replicate = Callable[[np.random.Generator], set[frozenset[int]]]
+"""Resamples the evidence once, and gives the clades of the tree for it."""
 
 _WAVE = 2_000
 _BLOCK_CELLS = 1_000_000
 
 
-def bootstrap_tree(
-    evidence: Evidence,
-    genes: Genes,
-    triples: TripleWeights,
-    fit: TreeFit,
-    settings: Settings,
-    workers: Workers,
-    progress: Progress,
-) -> Bootstrap:
-    """Fit `settings.bootstrap` resampled sets of triples, and count the clades of their trees.
-
-    Replicate i depends on the seed and on i alone. A replicate without any triple has no clade.
-    """
-    progress.stage("Preparing the bootstrap")
+def triple_replicate(
+    evidence: Evidence, genes: Genes, triples: TripleWeights, fit: TreeFit, settings: Settings,
+    workers: Workers, progress: Progress,
+) -> Replicate:  # fmt: skip
+    """What fits one resampled set of triples. A replicate without any triple has no clade."""
     draw: Draw
     if settings.bootstrap_by == "triple":
         draw = partial(draw_triples, triples.table, triples.unit)
@@ -48,18 +41,25 @@ def bootstrap_tree(
         witnesses = evidence_witnesses(evidence, genes, triples.unit, workers, progress)
         # Gene names set the order of the trees, so the draws go by content instead.
         draw = partial(draw_trees, witnesses, np.argsort(witnesses.fingerprints()))
-    species = sorted(fit.tree.leaves().tolist())
+    return partial(_replicate, draw, sorted(fit.tree.leaves().tolist()), settings)
+
+
+def count_replicates(
+    replicate: Replicate, tree: Tree, species_count: int, settings: Settings, workers: Workers,
+    progress: Progress,
+) -> Bootstrap:  # fmt: skip
+    """Count the clades of `settings.bootstrap` replicates. Replicate i depends on the seed and on i alone."""
     progress.stage("Bootstrapping", settings.bootstrap)
     counts: Counter[frozenset[int]] = Counter()
-    job = partial(_replicate, draw, species, settings)
-    numbers, room = range(settings.bootstrap), max(1, tables_that_fit(triples.species_count) - 1)
+    job = partial(_seeded, replicate, settings.seed)
+    numbers, room = range(settings.bootstrap), max(1, tables_that_fit(species_count) - 1)
     wave = room if room < workers.count else _WAVE
     for start in numbers[::wave]:
         for clusters in workers.map(job, numbers[start : start + wave], progress):
             counts.update(clusters)
-    consensus = majority_consensus(species, counts, settings.bootstrap)
+    consensus = majority_consensus(sorted(tree.leaves().tolist()), counts, settings.bootstrap)
     shares = partial(_frequencies, counts, settings.bootstrap)
-    return Bootstrap(shares(fit.tree), consensus, shares(consensus))
+    return Bootstrap(shares(tree), consensus, shares(consensus))
 
 
 def draw_trees(witnesses: Witnesses, order: Ints, rng: np.random.Generator) -> Ints:
@@ -86,8 +86,11 @@ def majority_consensus(species: list[int], counts: Counter[frozenset[int]], tree
     return Tree.from_clusters(species, [cluster for cluster, count in counts.items() if 2 * count > trees])
 
 
-def _replicate(draw: Draw, species: list[int], settings: Settings, number: int) -> set[frozenset[int]]:
-    rng = np.random.default_rng([settings.seed, number])
+def _seeded(replicate: Replicate, seed: int, number: int) -> set[frozenset[int]]:
+    return replicate(np.random.default_rng([seed, number]))
+
+
+def _replicate(draw: Draw, species: list[int], settings: Settings, rng: np.random.Generator) -> set[frozenset[int]]:
     return replicate_clusters(draw(rng), species, settings, rng)
 
 

@@ -25,6 +25,9 @@ from paraphylo.triples.plain_ilp import plain_best_tree
 from paraphylo.triples.solution import Cluster, Solution
 from paraphylo.triples.table import contracted, species_with_triples
 
+# A tree that was not fitted to the triples is only set beside them, which is worth little time.
+_BOUNDED_SPECIES, _BOUND_SECONDS = 64, 2.0
+
 
 def fit_tree(
     triples: TripleWeights, species: Sequence[int], settings: Settings, workers: Workers, progress: Progress
@@ -34,6 +37,14 @@ def fit_tree(
     A species without any triple takes no part, and becomes a child of the root.
     """
     return workers.call(partial(_fit, triples, [int(x) for x in species], settings), progress)
+
+
+def measure_tree(
+    triples: TripleWeights, tree: Tree, settings: Settings, workers: Workers, progress: Progress,
+    bound: float | None = None,
+) -> TreeFit:  # fmt: skip
+    """What the triples say of a `tree` that was found otherwise. No clade is marked as tied."""
+    return workers.call(partial(_measure, triples, tree, settings, bound), progress)
 
 
 def replicate_clusters(
@@ -84,6 +95,24 @@ def _fit(
         tied=tied,
         all_ties=solution.all_ties,
     )
+
+
+def _measure(
+    triples: TripleWeights, tree: Tree, settings: Settings, bound: float | None, progress: Progress
+) -> TreeFit:
+    progress.stage("Weighing the species triples")
+    table, unit = (triples.table, triples.unit) if settings.weighted else (np.minimum(triples.table, 1), 1)
+    kept = tally(table, tree).kept
+    if bound is None:
+        most = int(table.max(axis=1).sum(dtype=np.int64))
+        species = sorted(tree.leaves().tolist())
+        if kept < most and len(species) <= _BOUNDED_SPECIES:
+            solver = Solver(np.random.default_rng(settings.seed), _BOUND_SECONDS, ties=False, ilp=False)
+            most = solver.solve(_objective(triples.table, species, settings), len(species)).bound
+        bound = most / unit
+    support, clade_support = supports(tally(triples.table, tree))
+    untied = np.zeros(len(tree), np.bool_)
+    return TreeFit(tree, kept / unit, bound, kept / unit == bound, True, support, clade_support, untied)
 
 
 def _objective(table: Ints, active: list[int], settings: Settings) -> Ints:

@@ -39,7 +39,8 @@ _SPLITS_PER_SECOND = 50_000_000
 class Solver:
     """Finds best trees, spending about `seconds` in all on the proofs beyond `ALWAYS_EXACT` species.
 
-    `backend` names the ILP program. Without `ties`, equally good trees are not looked for.
+    `backend` names the ILP program, which runs only with `ilp`.
+    Without `ties`, equally good trees are not looked for.
     """
 
     def __init__(
@@ -49,9 +50,10 @@ class Solver:
         backend: str = "auto",
         ties: bool = True,
         progress: Progress | None = None,
+        ilp: bool = True,
     ):
         self._rng, self._backend, self._ties, self._progress = rng, backend, ties, progress or Progress()
-        self._deadline = time.monotonic() + seconds
+        self._deadline = time.monotonic() + seconds * ilp
         self._quartets_left = int(seconds * _QUARTETS_PER_SECOND)
         self._splits_left = int(seconds * _SPLITS_PER_SECOND)
 

@@ -1,0 +1,141 @@
+"""Duplications that are beyond doubt in unrooted gene trees, after STRIDE (Emms and Kelly 2017).
+
+Take a side X of a branch of the species tree, and a fork of a gene tree. Two of the fork's three directions
+are copies of one gene of X's ancestor if each holds species of X only, has species from every part of X and
+from every part of those, and forks next as X does. The third direction must hold a species outside X, or
+nothing dates the copies. Such a duplication happened on the way to X, so the root is not inside X.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from paraphylo.forests import batches, children_of, parents, species_sets, words_for
+from paraphylo.jobs.workers import Workers
+from paraphylo.kernel import kernel
+from paraphylo.model.arrays import Floats, Ints
+from paraphylo.model.evidence import Duplications
+from paraphylo.model.tree import Forest
+from paraphylo.model.unrooted import Unrooted, as_words, members
+from paraphylo.progress import Progress
+
+
+def find_duplications(
+    trees: Forest, species_of: Ints, tree: Unrooted, workers: Workers, progress: Progress
+) -> Duplications:
+    """Those of gene `trees` whose roots have three or more sides. O(nodes × species) at worst."""
+    parts = batches(trees, 1)
+    progress.stage("Asking the duplications about the root", len(parts))
+    found = workers.map(partial(_find, species_of, tree), parts, progress)
+    for rows, start in zip(found, np.cumsum([0, *map(len, parts)]), strict=False):
+        rows[:, 1] += start
+    rows = np.concatenate([np.empty((0, 4), np.int32), *found])
+    used, side = np.unique(rows[:, 0], return_inverse=True)
+    sides = [sorted_sides[number] for sorted_sides in [sorted(tree.parts)] for number in used]
+    worth = _worth(sides, tree.everyone, np.bincount(species_of))
+    named = tuple(tuple(members(own)) for own in sides)
+    return Duplications(named, worth, side.astype(np.int32), rows[:, 1].copy(), rows[:, 2:].copy())
+
+
+def _worth(sides: list[int], everyone: int, genome_size: Ints) -> Floats:
+    """An old duplication that reduced genomes have lost looks like a younger one outside them.
+
+    So a duplication counts less by as much as the genomes outside its side are smaller than those inside.
+    """
+
+    def typical(side: int) -> float:
+        return float(np.median(genome_size[members(side)]))
+
+    return np.array([min(1.0, typical(everyone ^ side) / typical(side)) ** EXP for side in sides])
+EXP=2
+
+def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
+    """A row for each duplication: its side among the sorted sides, its gene tree, and a gene of each copy."""
+    parent, words, sides = parents(trees), words_for(species_of), sorted(tree.parts)
+    below, _, elsewhere = species_sets(trees, parent, species_of, words)
+    number = {side: at for at, side in enumerate(sides)}
+    first_part = np.cumsum([0, *(len(tree.parts[side]) for side in sides)])
+    parts = np.array([number[part] for side in sides for part in tree.parts[side]], np.int64)
+    found = np.empty((3 * len(parent), 3), np.int64)
+    ways = np.concatenate([below, elsewhere])
+    count = _scan(parent, *children_of(parent), ways, as_words(sides, words), first_part, parts, found)
+    side, node, upward = found[:count, 0], found[:count, 1:] % len(parent), found[:count, 1:] >= len(parent)
+    gene_tree, leaves = trees.tree_of_node[node[:, 0]], np.flatnonzero(trees.label >= 0)
+    # In postorder the last leaf up to a node lies under it. The next leaf does not, nor, after the last, the
+    # tree's first.
+    at = np.searchsorted(leaves, node, side="right") - 1 + upward
+    ends = np.searchsorted(leaves, trees.offsets)
+    at = np.where(at < ends[gene_tree + 1, None], at, ends[gene_tree, None])
+    return np.column_stack([side, gene_tree, trees.label[leaves[at]]]).astype(np.int32)
+
+
+@kernel
+def _within(one: Ints, other: Ints) -> bool:
+    outside = 0
+    for word in range(len(one)):
+        outside |= one[word] & ~other[word]
+    return outside == 0
+
+
+@kernel
+def _meet(one: Ints, other: Ints) -> bool:
+    shared = 0
+    for word in range(len(one)):
+        shared |= one[word] & other[word]
+    return shared != 0
+
+
+@kernel
+def _is_copy(
+    way: int, side: int, parent: Ints, starts: Ints, children: Ints, ways: Ints,
+    sides: Ints, first_part: Ints, parts: Ints,
+) -> bool:  # fmt: skip
+    """Of a part that the species tree leaves unresolved, two of its own parts are enough."""
+    nodes = len(parent)
+    fork = way if way < nodes else parent[way - nodes]
+    for at in range(first_part[side], first_part[side + 1]):
+        part, met, directions = parts[at], 0, 0
+        for inner in range(first_part[part], first_part[part + 1]):
+            met += _meet(ways[way], sides[parts[inner]])
+        for child in range(starts[fork], starts[fork + 1]):
+            if children[child] != way - nodes:
+                directions += _meet(ways[children[child]], sides[part])
+        if way >= nodes:
+            directions += _meet(ways[nodes + fork], sides[part])
+        if directions != 1 or met < min(2, first_part[part + 1] - first_part[part]):
+            return False
+    return True
+
+
+@kernel
+def _scan(
+    parent: Ints, starts: Ints, children: Ints, ways: Ints, sides: Ints, first_part: Ints, parts: Ints,
+    found: Ints,
+) -> int:  # fmt: skip
+    """Write (side, way, way) for each duplication. Way v leads down to node v, and way nodes + v up from it."""
+    count, three = 0, np.zeros(3, np.int64)
+    for node in range(len(parent)):
+        if starts[node + 1] - starts[node] + (parent[node] >= 0) != 3:
+            continue
+        three[2] = len(parent) + node
+        for at in range(starts[node], starts[node + 1]):
+            three[at - starts[node]] = children[at]
+        for third in range(3):
+            one, other = three[(third + 1) % 3], three[(third + 2) % 3]
+            if not _meet(ways[one], ways[other]):
+                continue
+            for side in range(len(sides)):
+                if (
+                    first_part[side] < first_part[side + 1]
+                    and _within(ways[one], sides[side])
+                    and _within(ways[other], sides[side])
+                    and not _within(ways[three[third]], sides[side])
+                    and _is_copy(one, side, parent, starts, children, ways, sides, first_part, parts)
+                    and _is_copy(other, side, parent, starts, children, ways, sides, first_part, parts)
+                ):
+                    found[count, 0], found[count, 1], found[count, 2] = side, one, other
+                    count += 1
+                    break
+    return count

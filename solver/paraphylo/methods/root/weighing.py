@@ -1,0 +1,135 @@
+"""Where the root lies. Duplications decide, and the footing chooses among the positions that they leave."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import betainc
+
+from paraphylo import constants
+from paraphylo.forests import unrooted
+from paraphylo.jobs.workers import Workers
+from paraphylo.methods.events import label_trees, without_empty_branches
+from paraphylo.methods.lengths import branch_lengths
+from paraphylo.methods.root.clock import clock_scores, footing, unrooted_lengths, written_roots
+from paraphylo.methods.root.duplications import find_duplications
+from paraphylo.model.arrays import Bools, Floats, Ints
+from paraphylo.model.evidence import Duplications, Footing, RootEvidence
+from paraphylo.model.relation import Genes
+from paraphylo.model.tree import Forest
+from paraphylo.model.unrooted import Unrooted, as_set
+from paraphylo.progress import Progress
+
+WEIGH=False
+def weigh_roots(
+    trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
+) -> RootEvidence:
+    """What gene `trees`, which hold the species of `tree` only, say of each position of its root."""
+    species_of = genes.species_of
+    duplications = find_duplications(unrooted(without_empty_branches(trees)), species_of, tree, workers, progress)
+    found = np.bincount(duplications.side, minlength=len(duplications.sides))
+    counts = side_counts(duplications, found * duplications.worth)
+    against, plain = contradictions(tree, counts), contradictions(tree, side_counts(duplications, found))
+    basis = footing(trees)
+    length = _lengths(trees, genes, tree, workers, progress) if basis == Footing.LENGTHS else None
+    if length:
+        choice = clock_scores(tree, length, constants.RATE_CONTRAST)
+        belief = clock_scores(tree, length, constants.WILD_RATE_CONTRAST, WEIGH)
+    elif basis == Footing.WRITTEN_ROOTS:
+        choice = belief = _log_odds(tree, written_roots(trees, species_of, tree))
+    else:
+        basis, choice = Footing.CENTRE, clock_scores(tree, dict.fromkeys(tree.branches, 1), 1)
+        belief = np.zeros(len(choice))
+    best, odds = best_position(against, choice), _log_odds(tree, counts)
+    return RootEvidence(
+        duplications=duplications,
+        sides=tuple(map(tree.smaller_side, tree.branches)),
+        against=plain.astype(np.int32),
+        open=_open(against),
+        by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
+        support=(1 - constants.MISLEADING) * _shares(odds + belief) + constants.MISLEADING * _shares(odds),
+        reduced=bool((_open(against) != _open(plain)).any() or _shares(_log_odds(tree, side_counts(duplications, found)))[best] - _shares(odds)[best] > 0.1),
+        preference=choice,
+        footing=basis,
+        best=best,
+        fork=_fork(tree, counts, _shares(np.where(_open(against), choice, -np.inf))),
+    )
+
+
+def best_position(against: Floats, preference: Floats) -> int:
+    """The most preferred of the open positions. Rounding keeps a tie from depending on the computer."""
+    return int(np.argmax(np.where(_open(against), preference.round(6), -np.inf)))
+
+
+def side_counts(duplications: Duplications, counts: Floats | Ints) -> dict[int, float]:
+    """A count for each of the duplications' sides, rounded so that sums are exact in any order."""
+    return dict(zip(map(as_set, duplications.sides), (np.round(counts * 1024) / 1024).tolist(), strict=True))
+
+
+def contradictions(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
+    """For a root on each of `tree.branches`, the sum of the `counts` of the sides that it lies inside."""
+    agreeing: dict[int, float] = {}
+    for side in sorted(tree.parts):
+        agreeing[side] = counts.get(side, 0) + sum(agreeing[part] for part in tree.parts[side])
+    return sum(counts.values()) - np.array([agreeing[s] + agreeing[tree.everyone ^ s] for s in tree.branches])
+
+
+def _open(against: Floats) -> Bools:
+    """A position is ruled out once another is less contradicted by half a duplication of full worth."""
+    return against < against.min() + 0.5
+
+
+def _log_odds(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
+    """For each position, the odds that it is the less contradicted of itself and the best one.
+
+    Only the sides on the way between the two tell them apart. Their counts are taken as votes, under a flat
+    prior, so that 4 to 0 weighs about as much as 60 to 40.
+    """
+    start = tree.branches[int(np.argmin(contradictions(tree, counts)))]
+    votes = {start: (0.0, 0.0)}
+    waiting = [start, tree.everyone ^ start]
+    for side in waiting:
+        for_best, for_other = votes[tree.split(side)]
+        for part in tree.parts[side]:
+            votes[tree.split(part)] = (
+                for_best + counts.get(side, 0),
+                for_other + counts.get(tree.everyone ^ part, 0),
+            )
+            waiting.append(part)
+    for_best, for_other = np.array([votes[split] for split in tree.branches]).T
+    chance = np.clip(betainc(for_best + 1, for_other + 1, 0.5), 1e-300, 0.5)
+    return np.log(chance / (1 - chance))
+
+
+def _shares(log_weights: Floats) -> Floats:
+    weights = np.exp(log_weights - log_weights.max())
+    return weights / weights.sum()
+
+
+def _fork(tree: Unrooted, counts: Mapping[int, float], shares: Floats) -> tuple[int, ...]:
+    """The positions around a fork that is itself the root, as far as anyone can tell; or else none.
+
+    That is so if every group at the fork has many duplications of its own and no union of them has any,
+    while the footing favours no position clearly.
+    """
+    if shares.max() >= constants.CLEAR_ROOT:
+        return ()
+    for sides in tree.forks():
+        positions = [tree.branches.index(tree.split(side)) for side in sides]
+        if all(counts.get(side, 0) >= constants.MANY_DUPLICATIONS for side in sides) and (
+            np.count_nonzero(shares[positions]) == np.count_nonzero(shares) == len(sides)
+        ):
+            return tuple(positions)
+    return ()
+
+
+def _lengths(
+    trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
+) -> dict[int, float] | None:
+    """Any root will do for matching the gene trees' branches with those of `tree`."""
+    rooted = tree.rooted(tree.centre())
+    length = branch_lengths(label_trees(trees, genes, workers, progress, rooted), genes.species_of, rooted, workers, progress)
+    return None if length is None else unrooted_lengths(tree, rooted, length)
+
+
