@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 
 from paraphylo import limits
 from paraphylo.branches.judge import judge_branches
-from paraphylo.branches.root_evidence import overruling_root
 from paraphylo.cograph.editing import first_editing, improve_editing
 from paraphylo.curate import Curated, resolve
 from paraphylo.forecast import forecast
@@ -16,11 +15,14 @@ from paraphylo.history.refinement import refine_cotrees
 from paraphylo.history.summary import trace_history
 from paraphylo.jobs.opening import open_workers
 from paraphylo.jobs.workers import Workers
+from paraphylo.methods.bootstrap import bootstrap_result
 from paraphylo.methods.choice import Method, choose_methods, thresholds
-from paraphylo.methods.combined import gene_tree_evidence
-from paraphylo.methods.orthologs import find_orthologs
+from paraphylo.methods.combined import fit_gene_trees, unrooted_gene_trees, with_families
+from paraphylo.methods.orthologs import find_orthologs, tree_relation
 from paraphylo.methods.paralogs import paralog_evidence
 from paraphylo.methods.robust import NO_PAIRS, find_gaps
+from paraphylo.methods.root.outgroup import outgroup_species
+from paraphylo.methods.triple_tree import fit_triples
 from paraphylo.model.arrays import Ints
 from paraphylo.model.branches import Branches
 from paraphylo.model.curation import Curation
@@ -34,12 +36,10 @@ from paraphylo.model.result import Result
 from paraphylo.progress import Phase, Progress
 from paraphylo.settings import MethodName, Settings
 from paraphylo.tabulate import tabulate
-from paraphylo.trees.bootstrap import bootstrap_tree
-from paraphylo.trees.fitting import fit_tree
 from paraphylo.triples.extraction import count_triples
 from paraphylo.triples.table import check_memory
 from paraphylo.version import __version__
-from paraphylo.warn import explain_no_tree, find_warnings
+from paraphylo.warn import explain_no_tree, find_notes, find_warnings
 
 _TO_THE_TREE = (Phase.ORTHOLOGY, Phase.EDITING, Phase.TREE, Phase.SUPPORT)
 _AFTER_THE_TREE = (Phase.PROOFS, Phase.HISTORY)
@@ -64,6 +64,8 @@ def analyse(
     limits.check_species(len(dataset.genes.species))
     check_memory(len(dataset.genes.species))
     methods = choose_methods(dataset, settings)
+    # A misspelt outgroup should stop the run now, and not after the search.
+    outgroup_species(settings.outgroup, dataset.genes.species, resolve(curation, dataset.genes).species)
     phases = _TO_THE_TREE + _AFTER_THE_TREE if finish else _TO_THE_TREE
     with _running(dataset, settings, curation, workers, progress, phases) as run:
         inference = run.first_with_a_tree(dataset, methods, previous)
@@ -139,17 +141,25 @@ class _Run:
         return inference
 
     def infer(self, dataset: Dataset, method: Method, previous: Inference | None) -> Inference:
-        if previous and self.only_the_outgroup_differs(dataset, method, previous):
+        combined, tree = method.name == MethodName.COMBINED, None
+        if combined and dataset.gene_trees is not None and dataset.relation is None:
+            # The pairs are read from the gene trees once those are rooted, so here the tree comes first.
+            curated = resolve(self.curation, dataset.genes)
+            tree = self.tree_of_gene_trees(dataset, -curated.dropped.astype("i4"), curated.species)
+            orthology = self.orthology_of_gene_trees(dataset, curated, tree[0])
+            families = self.editing(orthology, method, previous)
+        elif previous and self.only_the_outgroup_differs(dataset, method, previous):
             orthology, families = _Orthology.of(previous), previous.families
         else:
             orthology = self.orthology(dataset, method)
             families = self.editing(orthology, method, previous)
         dataset, species = orthology.dataset, orthology.curated.species
 
-        self.progress.phase(Phase.TREE)
         paralogs = self.paralogs(dataset, families, method, orthology.complete)
-        if method.name == MethodName.COMBINED:
-            evidence, triples, fit = self.tree_of_gene_trees(dataset, families, species)
+        if combined:
+            family_of = families.of_genes(len(dataset.genes))
+            evidence, triples, fit = tree or self.tree_of_gene_trees(dataset, family_of, species)
+            evidence = with_families(evidence, family_of)
         else:
             evidence, triples, fit = self.tree(dataset, paralogs, species)
 
@@ -193,6 +203,11 @@ class _Run:
         gaps = find_gaps(unlocked, method, self.workers, self.progress)
         return _Orthology(dataset, curated, curated.apply(found), curated.unlocked(gaps.pairs), gaps.complete)
 
+    def orthology_of_gene_trees(self, dataset: Dataset, curated: Curated, evidence: Evidence) -> _Orthology:
+        self.progress.phase(Phase.ORTHOLOGY)
+        pairs = tree_relation(evidence.trees, dataset.genes, self.workers, self.progress)
+        return _Orthology(dataset, curated, curated.apply(pairs), NO_PAIRS, complete=True)
+
     def editing(self, orthology: _Orthology, method: Method, previous: Inference | None) -> Families:
         """A tree made of gene trees does not depend on the editing, so its proofs can wait."""
         settings, workers, progress = self.settings, self.workers, self.progress
@@ -216,26 +231,28 @@ class _Run:
     def tree(
         self, dataset: Dataset, evidence: Evidence, species: tuple[int, ...]
     ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
-        triples = count_triples(evidence, dataset.genes, self.workers, self.progress)
-        return evidence, triples, fit_tree(triples, species, self.settings, self.workers, self.progress)
+        settings, workers, progress = self.settings, self.workers, self.progress
+        progress.phase(Phase.TREE)
+        triples = count_triples(evidence, dataset.genes, workers, progress)
+        return (
+            evidence,
+            triples,
+            fit_triples(triples, dataset.genes.species, species, settings, workers, progress),
+        )
 
     def tree_of_gene_trees(
-        self, dataset: Dataset, families: Families, species: tuple[int, ...]
+        self, dataset: Dataset, family_of: Ints, species: tuple[int, ...]
     ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
-        workers, progress = self.workers, self.progress
-        evidence = gene_tree_evidence(dataset, families, workers, progress)
-        evidence, triples, fit = self.tree(dataset, evidence, species)
-        if fit and (side := overruling_root(dataset, evidence, fit.tree, workers, progress)):
-            evidence = gene_tree_evidence(dataset, families, workers, progress, outgroup=side)
-            return self.tree(dataset, evidence, species)
-        return evidence, triples, fit
+        self.progress.phase(Phase.TREE)
+        trees = unrooted_gene_trees(dataset, family_of, self.workers, self.progress)
+        return fit_gene_trees(trees, dataset, species, self.settings, self.workers, self.progress)
 
     def bootstrap(self, inference: Inference) -> Bootstrap | None:
         if not (inference.fit and self.settings.bootstrap):
             return None
         self.progress.phase(Phase.SUPPORT)
         evidence, genes, triples = inference.evidence, inference.genes, inference.triples
-        return bootstrap_tree(
+        return bootstrap_result(
             evidence, genes, triples, inference.fit, self.settings, self.workers, self.progress
         )
 
@@ -291,12 +308,13 @@ class _Run:
         branches: Branches | None,
         finished: bool = True,
     ) -> Result:
-        result = Result.of(
+        return Result.of(
             inference,
             version=__version__,
             bootstrap=bootstrap,
             branches=branches,
             no_tree_reason="" if inference.fit else explain_no_tree(inference),
             finished=finished,
+            warnings=find_warnings(inference, branches),
+            notes=find_notes(inference, branches),
         )
-        return replace(result, warnings=find_warnings(result))

@@ -6,13 +6,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from paraphylo.branches.explain import explain_root
 from paraphylo.model.arrays import Bools, Ints
-from paraphylo.model.branches import Verdict
+from paraphylo.model.branches import Branches, Doubt, Verdict
 from paraphylo.model.families import Status
-from paraphylo.model.result import Result
+from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Event
+from paraphylo.model.unrooted import members
+from paraphylo.quartets.proof import MOST_SPECIES
+from paraphylo.settings import MethodName
 from paraphylo.triples.table import species_with_triples
-from paraphylo.words import counted, listing, species_listing
+from paraphylo.words import counted, listing, percent, species_listing
 
 # The paper needs hundreds of families, of which a fifth are informative, for ten or twenty species.
 _FAMILIES_PER_SPECIES = 3
@@ -22,15 +26,32 @@ _FEW_ORTHOLOGS = 1 / 3
 _MANY_COPIES = 0.25
 
 
-def find_warnings(result: Result) -> tuple[str, ...]:
-    """The warnings of the import, then those on the data, the tree and the proofs."""
-    checks = [_sparse_species, _isoforms, _unproven_editing]
-    if result.fit is not None:
-        checks += [_few_families, _near_chance, _unplaced_species, _ties, _doubtful_root, _unproven_tree]
-    return (*result.dataset.report.warnings, *(warning for check in checks for warning in check(result)))
+def find_warnings(result: Inference, branches: Branches | None) -> tuple[str, ...]:
+    """What may have changed the tree, in order: all of it, its root, single branches, single species."""
+    on_tree: list[str] = []
+    if result.fit and branches:
+        on_tree += [*_near_chance(result), *_few_families(result), *_doubtful_root(result, branches)]
+        on_tree += [*_attracted(result, branches), *_ties(result), *_unplaced_species(result)]
+    proofs = [*_unproven_tree(result)] if result.fit else []
+    if result.method != MethodName.COMBINED:
+        proofs += _unproven_editing(result)
+    return (*on_tree, *result.dataset.report.warnings, *_sparse_species(result), *proofs)
 
 
-def explain_no_tree(result: Result) -> str:
+def find_notes(result: Inference, branches: Branches | None) -> tuple[str, ...]:
+    """What is worth knowing, but has no effect on the tree."""
+    notes = [*_given_root(result, branches), *_extra_copies(result)]
+    if result.method == MethodName.COMBINED:
+        notes += _unproven_editing(result)
+        if result.settings.tree != "build" or not result.settings.weighted:
+            notes.append(
+                "The settings for the least resolved tree and for weighting triples do not shape the tree of "
+                "the combined method, which is made of quartets."
+            )
+    return tuple(notes)
+
+
+def explain_no_tree(result: Inference) -> str:
     """Why no family gave a species triple, and what would help."""
     species = _active(result).sum()
     if species < 3:
@@ -43,10 +64,12 @@ def explain_no_tree(result: Result) -> str:
         )
     if result.table.species.max() < 3:
         return "No gene family has genes of three species. Give the orthologs of all pairs of species."
-    if result.method == "combined":
-        return "No gene tree resolves any three species. Add more genes, or species that differ more."
+    if result.method == MethodName.COMBINED:
+        return "No gene tree resolves any four species. Add more genes, or species that differ more."
     # Under auto, the published method has been tried as well.
-    if result.settings.method == "robust" and (len(result.filled) or result.table.duplications.any()):
+    if result.settings.method == MethodName.ROBUST and (
+        len(result.filled) or result.table.duplications.any()
+    ):
         return (
             "No duplication that bears on three species left two copies in any of them, so each may be just "
             "a missed pair. Add more gene families, load the proteomes, or trust every pair with the method "
@@ -64,17 +87,17 @@ def explain_no_tree(result: Result) -> str:
     )
 
 
-def _active(result: Result) -> Bools:
+def _active(result: Inference) -> Bools:
     return np.array([name not in result.curation.dropped_species for name in result.genes.species], bool)
 
 
-def _paired_genes(result: Result) -> Ints:
+def _paired_genes(result: Inference) -> Ints:
     """For each species, the number of its genes that have an ortholog."""
     genes = result.genes
     return np.bincount(genes.species_of[result.family_of >= 0], minlength=len(genes.species))
 
 
-def _sparse_species(result: Result) -> Iterator[str]:
+def _sparse_species(result: Inference) -> Iterator[str]:
     active, paired = _active(result), _paired_genes(result)
     usual = np.median(paired[active]) if active.any() else 0
     sparse = np.flatnonzero(active & (paired < _FEW_ORTHOLOGS * usual))
@@ -87,8 +110,10 @@ def _sparse_species(result: Result) -> Iterator[str]:
         )
 
 
-def _isoforms(result: Result) -> Iterator[str]:
-    """Isoforms look like copies that arose within one species: leaves of one species under a duplication."""
+def _extra_copies(result: Inference) -> Iterator[str]:
+    """Isoforms look like copies that arose within one species. Sequences tell the two apart on import."""
+    if result.dataset.proteins is not None:
+        return
     cotrees, genes = result.families.cotrees, result.genes
     parent = cotrees.parent + cotrees.offsets[cotrees.tree_of_node]
     twin = (
@@ -106,35 +131,34 @@ def _isoforms(result: Result) -> Iterator[str]:
     if len(suspect):
         names = listing(f"{genes.species[s]} ({expanded[s] / loci[s]:.0%})" for s in suspect)
         yield (
-            f"Many genes have extra copies found in one species only: {names}. Unless that genome was "
-            "recently duplicated, these are likely unmerged isoforms. Give one protein per gene."
+            f"Many genes have extra copies found in one species only: {names}. They may come from a "
+            "recent genome duplication or be unmerged isoforms, which would inflate the counts of genes."
         )
 
 
-def _unproven_editing(result: Result) -> Iterator[str]:
+def _unproven_editing(result: Inference) -> Iterator[str]:
     edited = result.families
     unproven = edited.status == Status.BEST_FOUND
     if unproven.any():
         gap = (edited.cost - edited.lower_bound)[unproven].sum()
-        bearing = (
-            "The tree does not depend on it"
-            if result.method == "combined"
-            else "This rarely changes the tree"
+        advice = (
+            "The tree does not depend on it; to go on with the proofs, set the seconds for all families."
+            if result.method == MethodName.COMBINED
+            else "This rarely changes the tree; to go on with the proofs, allow more seconds per family and "
+            "for all families."
         )
-        families = counted(unproven.sum(), "family", "families")
         yield (
-            f"The editing of {families} is not proven optimal: up to {np.ceil(gap):,.0f} of all "
-            f"{edited.cost.sum():,.0f} edits might be spared. {bearing}; to go on with the "
-            "proofs, allow more seconds per family and for all families."
+            f"The editing of {counted(unproven.sum(), 'family', 'families')} is not proven optimal: up to "
+            f"{np.ceil(gap):,.0f} of all {edited.cost.sum():,.0f} edits might be spared. {advice}"
         )
 
 
-def _few_families(result: Result) -> Iterator[str]:
+def _few_families(result: Inference) -> Iterator[str]:
     count = int(result.table.informative.sum())
     wanted = max(_FEWEST_FAMILIES, _FAMILIES_PER_SPECIES * int(_active(result).sum()))
     if count < wanted:
         remedy = "Add more gene families"
-        if result.method != "combined":
+        if result.method != MethodName.COMBINED:
             remedy += ", or use proteomes or gene trees with the method combined"
         yield (
             f"The tree rests on only {counted(count, 'family', 'families')}; about {wanted:,} informative "
@@ -142,7 +166,7 @@ def _few_families(result: Result) -> Iterator[str]:
         )
 
 
-def _near_chance(result: Result) -> Iterator[str]:
+def _near_chance(result: Inference) -> Iterator[str]:
     assert result.fit is not None
     if result.fit.support < _NEAR_CHANCE:
         remedy = {
@@ -156,19 +180,22 @@ def _near_chance(result: Result) -> Iterator[str]:
         )
 
 
-def _unplaced_species(result: Result) -> Iterator[str]:
+def _unplaced_species(result: Inference) -> Iterator[str]:
     unplaced = _active(result)
-    unplaced[species_with_triples(result.triples.table, np.flatnonzero(unplaced).tolist())] = False
+    if roots := result.evidence.roots:
+        unplaced[members(roots.tree.everyone)] = False
+    else:
+        unplaced[species_with_triples(result.triples.table, np.flatnonzero(unplaced).tolist())] = False
     if not unplaced.any():
         return
     yield (
-        f"No triple places {species_listing(np.flatnonzero(unplaced), result.genes.species)}. A species "
+        f"No gene family places {species_listing(np.flatnonzero(unplaced), result.genes.species)}. A species "
         "without evidence is drawn at the root, which says nothing about its relatives. Add data for it, or "
         "leave it out."
     )
 
 
-def _ties(result: Result) -> Iterator[str]:
+def _ties(result: Inference) -> Iterator[str]:
     assert result.fit is not None
     tree, tied = result.fit.tree, np.flatnonzero(result.fit.tied).tolist()
     if len(tied):
@@ -179,29 +206,48 @@ def _ties(result: Result) -> Iterator[str]:
         yield f"Equally good trees differ in {which} to {smallest}.{more} Treat a tied branch as unresolved."
 
 
-def _doubtful_root(result: Result) -> Iterator[str]:
-    branches = result.branches
-    if branches is None or (branches.root_well_supported and branches.root_verdict == Verdict.SUPPORT):
+def _doubtful_root(result: Inference, branches: Branches) -> Iterator[str]:
+    assert result.fit is not None
+    if branches.root_given and branches.root_verdict != Verdict.CONTRADICT:
         return
-    if branches.root_verdict == Verdict.CONTRADICT:
-        best = max(branches.roots, key=lambda root: root.paralog_support)
-        side = species_listing(best.side, result.genes.species)
-        problem = f"The root is not well supported: the duplications alone would put it beside {side}."
-    elif branches.root_well_supported:
-        problem = "The root comes from the shape of the gene trees, and the duplications do not confirm it."
-    else:
-        problem = "The root is not well supported."
-    yield f"{problem} Before you rely on the deepest clades, look at the next best roots, or add an outgroup."
+    if branches.root_given or not branches.root_well_supported:
+        call = "" if branches.root_given else f"The root is {branches.root_call.words}. "
+        yield call + explain_root(branches, result.fit.tree, result.genes.species, where=False)
 
 
-def _unproven_tree(result: Result) -> Iterator[str]:
+def _given_root(result: Inference, branches: Branches | None) -> Iterator[str]:
+    if branches and branches.root_given and branches.root_verdict != Verdict.CONTRADICT:
+        yield branches.root_basis
+    elif branches and result.settings.outgroup and not branches.root_given:
+        yield "The outgroup is left out of this run, so the root was inferred."
+
+
+def _attracted(result: Inference, branches: Branches) -> Iterator[str]:
+    assert result.fit is not None
+    tree = result.fit.tree
+    if nodes := [node for node in tree.clades() if branches.doubt(node) == Doubt.LONG_BRANCHES]:
+        smallest = tree.leaves(min(nodes, key=lambda node: len(tree.leaves(node))))
+        which = "The branch" if len(nodes) == 1 else f"{len(nodes)} branches, such as that"
+        yield (
+            f"{which} to {species_listing(smallest, result.genes.species)}"
+            f"{' shows' if len(nodes) == 1 else ', show'} the pattern of long-branch attraction, and may be "
+            "wrong however many families agree. Add slower relatives, or check with an alignment of the "
+            "single-copy genes."
+        )
+
+
+def _unproven_tree(result: Inference) -> Iterator[str]:
     fit = result.fit
     assert fit is not None
     if not fit.proven:
-        gap = (fit.weight_bound - fit.weight_kept) / fit.weight_bound
+        advice = "To go on with the proof, allow more seconds for the tree."
+        if fit.quartets_bound is not None and len(fit.tree.leaves()) > MOST_SPECIES:
+            advice = f"Beyond {MOST_SPECIES} species that bound is loose, and no proof is attempted."
+        elif fit.quartets_bound is None and fit.root_given:
+            advice = "A root that is given may cost that much."
         yield (
-            f"The species tree is the best found, but not proven optimal: another might keep up to {gap:.2%} "
-            "more triple weight. To go on with the proof, allow more seconds for the tree."
+            "The species tree is not proven optimal: another might agree with up to "
+            f"{percent(fit.gap)} more of the {fit.objective}. {advice}"
         )
     if not fit.resolution_proven:
         yield (

@@ -1,115 +1,108 @@
-"""The support of a branch, or of the root, in plain sentences."""
+"""The call on a branch, or on the root, in plain sentences. They read only what a result holds."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
-from paraphylo.model.branches import WELL_SUPPORTED, Branches, Verdict
+from paraphylo.model.branches import Branches, Call, Doubt, Verdict
 from paraphylo.model.result import Result
 from paraphylo.model.tree import Tree
-from paraphylo.words import counted, probability, species_listing
+from paraphylo.model.unrooted import Unrooted, species_below
+from paraphylo.words import probability, species_listing
 
-_ROOTS_NAMED = 2
-_WORTH_NAMING = 0.01
-# From this share of the votes on, what leaves a branch undecided is a lack of evidence, not of agreement.
-_CLEAR_SHARE = 0.75
+_GIVE_ROOT = "If you know an outgroup, select its branch and choose Root here, or give --outgroup."
+_ALIGN = "check it with an alignment of the single-copy genes"
+
+MEANING = {
+    Doubt.NONE: "",
+    Doubt.NO_EVIDENCE: "No family bears on it.",
+    Doubt.TIED: "An equally good tree lacks it.",
+    Doubt.NO_LEAD: "It has no clear lead over its rivals.",
+    Doubt.FEW_FAMILIES: "The families agree, but too few bear on it.",
+    Doubt.STRONG_RIVAL: "It leads, but a rival has too much support to dismiss.",
+    Doubt.LONG_BRANCHES: (
+        "It leads, but with the pattern of long-branch attraction: the two longest branches around it are "
+        "joined, and one rival is well ahead of the other."
+    ),
+    Doubt.REDUCED_GENOMES: (
+        "Some genomes are much smaller than the others. An old duplication that they lost looks like a "
+        "younger one outside them, so such duplications count less."
+    ),
+    Doubt.ROOT_INSIDE: "The root may lie inside this group, and then it is no clade.",
+    Doubt.EQUAL_RATES: "The duplications do not single it out, and a fast lineage can draw the root to itself.",
+    Doubt.FEW_DUPLICATIONS: "The duplications favour it, but too narrowly to be sure.",
+    Doubt.ROOT_GIVEN: "It follows from the root that was given, which the data alone do not confirm.",
+}
+
+REMEDY = {
+    Doubt.NONE: "",
+    Doubt.NO_EVIDENCE: "Do not rely on it. Add gene families that hold the species on all sides of it.",
+    Doubt.TIED: "Report it as unresolved.",
+    Doubt.NO_LEAD: "Report it as unresolved, or add species near it.",
+    Doubt.FEW_FAMILIES: "Add gene families, or give whole proteomes.",
+    Doubt.STRONG_RIVAL: f"Report the rival too, and {_ALIGN}. Transfer or hybrids can give both.",
+    Doubt.LONG_BRANCHES: f"Add slower relatives of the long branches, or {_ALIGN}.",
+    Doubt.REDUCED_GENOMES: f"Add a relative of the reduced genomes that kept more genes. {_GIVE_ROOT}",
+    Doubt.ROOT_INSIDE: _GIVE_ROOT,
+    Doubt.EQUAL_RATES: _GIVE_ROOT,
+    Doubt.FEW_DUPLICATIONS: _GIVE_ROOT,
+    Doubt.ROOT_GIVEN: "",
+}
+
+
+def headline(branches: Branches, tree: Tree, node: int) -> str:
+    """The call with its number, such as ``Well supported (confidence 0.99)``."""
+    if node != tree.root:
+        call, number = branches.doubt(node).call, branches.confidence[node]
+    elif branches.root_given:
+        return "Given by the outgroup, not inferred"
+    else:
+        call, number = branches.root_call, branches.root_support
+    return call.words.capitalize() + ("" if math.isnan(number) else f" (confidence {probability(number)})")
 
 
 def explain_branch(result: Result, node: int, names: Sequence[str] | None = None) -> str:
-    """Plain text on the branch above `node`, calling the species `names` if given.
-
-    It reads only what `result` holds, so it takes no time.
-    """
+    """What follows the `headline` of the branch above `node`: the reason, and what to do about it."""
     fit, branches, names = result.fit, result.branches, names or result.genes.species
     if fit is None or branches is None:
         return result.no_tree_reason
     if node == fit.tree.root:
-        return _explain_root(branches, names)
+        return explain_root(branches, fit.tree, names)
     if fit.tree.label[node] >= 0:
         name = names[fit.tree.label[node]]
         return f"This branch leads to {name} alone. Every tree has it, so it needs no support."
-    if math.isnan(confidence := branches.confidence[node]):
-        sentences = ["No family bears on this branch directly: it follows from the branches around it."]
-    else:
-        share = branches.paralog_share[node] if result.method == "robust" else math.nan
-        favour, oppose = branches.families_for[node], branches.families_against[node]
-        if branches.well_supported[node]:
-            call = f"well supported (confidence {probability(confidence)})"
-        elif fit.tied[node]:
-            call = "not well supported: an equally good tree lacks it"
-        else:
-            doubt = _doubt(
-                fit.tree, branches, node, favour / max(favour + oppose, 1) if math.isnan(share) else share
-            )
-            call = f"not well supported (confidence {probability(confidence)}): {doubt}"
-        sentences = [f"This branch is {call}.", f"{_votes(favour, oppose, share)}."]
-    if result.method == "combined":
-        sentences.append(explain_paralogs(branches, node))
+    doubt = branches.doubt(node)
+    sentences = [MEANING[doubt] * (doubt != Doubt.NO_LEAD), REMEDY[doubt]]
+    if result.evidence is not result.paralogs and branches.verdict[node] == Verdict.CONTRADICT:
+        sentences.append("The paralogs alone contradict it: read the families on both sides.")
     if result.bootstrap is not None:
         sentences.append(f"It is in {result.bootstrap.frequency[node]:.0%} of the bootstrap trees.")
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def explain_paralogs(branches: Branches, node: int) -> str:
     """One sentence on what the paralogs alone say of the branch above `node`."""
-    share = branches.paralog_share[node]
-    if math.isnan(share):
+    if math.isnan(branches.paralog_share[node]):
         return "The paralogs alone are silent: no duplication bears on it."
-    favour, oppose = branches.paralogs_for[node], branches.paralogs_against[node]
-    if branches.verdict[node] != Verdict.SILENT:
-        verb = "support it" if branches.verdict[node] == Verdict.SUPPORT else "contradict it"
-    elif max(share, 1 - share) >= _CLEAR_SHARE and (share > 0.5) == (favour > oppose):
-        verb = "are too weak to decide it"
-    else:
-        verb = "are divided"
-    votes = _votes(favour, oppose, share)
-    return f"The paralogs alone {verb}: {votes[0].lower()}{votes[1:]}."
+    verb = ("are too few or too divided to decide it", "support it", "contradict it")[branches.verdict[node]]
+    return f"The paralogs alone {verb}."
 
 
-def _votes(favour: int, oppose: int, share: float) -> str:
-    """`share` is the part of the weight that is in favour, or NaN where all families weigh the same."""
-    if not favour and not oppose:
-        return "Each family that bears on it is itself divided"
-    text = (
-        f"{counted(favour, 'family favours', 'families favour') if favour else 'No family favours'} it, and "
-        f"{counted(oppose, 'favours', 'favour') if oppose else 'none favours'} another grouping"
-    )
-    if favour and oppose and not math.isnan(share):
-        text += f"; weighed by how credible each duplication is, {share:.0%} of the evidence is for it"
-    return text
-
-
-def _doubt(tree: Tree, branches: Branches, node: int, share: float) -> str:
-    """The main reason why the branch above `node` is not well supported."""
-    clade, everything = set(tree.leaves(node).tolist()), set(tree.leaves().tolist())
-    inside = np.nansum(
-        [r.support for r in branches.roots if set(r.side) < clade or everything - set(r.side) < clade]
-    )
-    if inside > 1 - WELL_SUPPORTED and math.isclose(1 - inside, branches.confidence[node], abs_tol=1e-6):
-        return "the root may lie inside this group"
-    return "too few families bear on it" if share >= _CLEAR_SHARE else "the families disagree"
-
-
-def _explain_root(branches: Branches, names: Sequence[str]) -> str:
-    if math.isnan(branches.root_support):
-        sentences = ["The evidence does not place the root on one branch."]
-        lead, others = "It may lie", branches.roots
-    else:
-        call = "well supported" if branches.root_well_supported else "not well supported"
-        sentences = [
-            f"The root separates {species_listing(branches.roots[0].side, names)} from the other species.",
-            f"It is {call} (support {probability(branches.root_support)}).",
+def explain_root(branches: Branches, tree: Tree, names: Sequence[str], where: bool = True) -> str:
+    halves, own = tree.children[tree.root], None
+    if len(halves) == 2:
+        own = Unrooted.from_tree(tree).smaller_side(species_below(tree)[halves[0]])
+    place = f"It parts {species_listing(own, names)} from the rest." if own else "It lies on no one branch."
+    sentences = [place * where, branches.root_basis]
+    best = branches.roots[0]
+    if branches.root_given:
+        if branches.root_verdict == Verdict.CONTRADICT and best.side != own:
+            sentences.append(f"Left to themselves they put it beside {species_listing(best.side, names)}.")
+    elif branches.root_call != Call.WELL_SUPPORTED:
+        doubt = branches.doubt_of_root
+        sentences += [
+            MEANING[doubt] * (doubt != Doubt.NO_LEAD),
+            REMEDY[doubt] if doubt == Doubt.REDUCED_GENOMES else _GIVE_ROOT,
         ]
-        lead, others = "It may also lie", branches.roots[1:]
-    rivals = sorted(
-        (root for root in others if root.support >= _WORTH_NAMING), key=lambda root: -root.support
-    )
-    places = [
-        f"beside {species_listing(root.side, names)} (support {probability(root.support)})"
-        for root in rivals[:_ROOTS_NAMED]
-    ]
-    last = f"{lead} {', or '.join(places)}." if places else "No other position has any support to speak of."
-    return " ".join([*sentences, branches.root_basis, last])
+    return " ".join(filter(None, sentences))

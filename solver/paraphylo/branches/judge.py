@@ -167,7 +167,9 @@ def _basis(
         opinion = ("neither confirm nor rule it out", "confirm it", "prefer another position")[verdict]
         if shares.against is not None and len(halves) == 2 and verdict == Verdict.SILENT and roots:
             excess = shares.against[halves[0]] - roots.against[roots.best]
-            opinion = f"lean against it, by {excess:,}" if excess > 0 else "allow it, but do not single it out"
+            opinion = (
+                f"lean against it, by {excess:,}" if excess > 0 else "allow it, but do not single it out"
+            )
         return f"The root was given by the outgroup, not inferred. The duplications {opinion}."
     if roots is None:
         return "The root rests on duplications alone."
@@ -177,10 +179,14 @@ def _basis(
     if (open_count := int(roots.open.sum())) == 1:
         return f"The root rests on duplications: no other position is as little contradicted by the {found}."
     among = f"The {found} left {open_count:,} positions of the root open"
-    return f"{among}." if roots.fork else f"{among}, and the choice among them rests on {roots.footing.words}."
+    return (
+        f"{among}." if roots.fork else f"{among}, and the choice among them rests on {roots.footing.words}."
+    )
 
 
-def _lengths(inference: Inference, tree: Tree, workers: Workers, progress: Progress) -> tuple[Floats | None, str]:
+def _lengths(
+    inference: Inference, tree: Tree, workers: Workers, progress: Progress
+) -> tuple[Floats | None, str]:
     dataset, trees = inference.dataset, inference.evidence.gene_trees
     if trees is None:
         if dataset.hits is None and dataset.gene_trees is None:

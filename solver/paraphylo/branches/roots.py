@@ -27,7 +27,9 @@ def rank_roots(
         nodes = sorted(positions(tree), key=lambda v: (v != best, -known[v]))
     columns = weight, support, by_paralogs
     return tuple(
-        RootPosition(side(tree, v), *(float(c[v]) for c in columns), -1 if against is None else int(against[v]))
+        RootPosition(
+            side(tree, v), *(float(c[v]) for c in columns), -1 if against is None else int(against[v])
+        )
         for v in nodes
     )
 

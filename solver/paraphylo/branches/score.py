@@ -80,7 +80,9 @@ def score_tree(result: Inference, named: NamedTree, progress: Progress | None = 
         notes += ("This tree does not keep the given outgroup together, so the data root it.",)
     best_rooted = NamedTree(rooted_at(tree, side), genes.species) if side else matched
     support, weight = tree_support(triples, tree), kept_weight(triples, tree)
-    return TreeScore(matched, support, weight, clade_support(triples, tree), branches, best_rooted, notes, roots)
+    return TreeScore(
+        matched, support, weight, clade_support(triples, tree), branches, best_rooted, notes, roots
+    )
 
 
 def _family_of(result: Inference) -> Ints:

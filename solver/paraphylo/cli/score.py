@@ -20,12 +20,12 @@ def execute(arguments: argparse.Namespace, progress: Progress) -> None:
     from paraphylo.branches.score import match_species, score_tree
     from paraphylo.formats.trees.species_trees import read_species_tree
     from paraphylo.output.destination import check_destination
-    from paraphylo.output.scores import describe_score, write_score
+    from paraphylo.output.scores import FILES, describe_score, write_score
     from paraphylo.pipeline import analyse
 
     tree = read_species_tree(arguments.own_tree)
     if arguments.output:
-        check_destination(arguments.output, [arguments.own_tree])
+        check_destination(arguments.output, [arguments.own_tree], names=FILES)
     given = read_input(arguments, progress)
     # Names that do not match should stop us now, not after the analysis.
     match_species(tree, given.dataset.genes.species)

@@ -55,7 +55,9 @@ def _replicate(
     return _clades(Unrooted(fitted.everyone, summit.tree.splits - summit.level), side)
 
 
-def _rerooted(replicate: Replicate, everyone: int, side: int, rng: np.random.Generator) -> set[frozenset[int]]:
+def _rerooted(
+    replicate: Replicate, everyone: int, side: int, rng: np.random.Generator
+) -> set[frozenset[int]]:
     return _clades(Unrooted.from_sides(everyone, map(as_set, replicate(rng))), side)
 
 

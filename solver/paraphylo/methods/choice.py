@@ -46,7 +46,7 @@ def choose_methods(dataset: Dataset, settings: Settings) -> tuple[Method, ...]:
     else:
         first = Method("robust", "Chosen automatically: the input has ortholog pairs, but no search scores.")
         return first, _LAST_RESORT
-    reason = "Chosen automatically: the gene trees resolved no three species, so only the paralogs were used."
+    reason = "Chosen automatically: the gene trees resolved no four species, so only the paralogs were used."
     return first, Method("robust", reason), _LAST_RESORT
 
 

@@ -79,7 +79,9 @@ def with_families(evidence: Evidence, family_of: Ints) -> Evidence:
     return replace(evidence, family=np.maximum.reduceat(family, trees.offsets[:-1]).astype(np.int32))
 
 
-def root_sides(tree: Unrooted, roots: RootEvidence, outgroup: Sequence[int], names: Sequence[str]) -> list[int]:
+def root_sides(
+    tree: Unrooted, roots: RootEvidence, outgroup: Sequence[int], names: Sequence[str]
+) -> list[int]:
     """The sides under the root, for `Unrooted.rooted`: the outgroup, or else what the data choose."""
     if outgroup:
         return [outgroup_side(tree, outgroup, names)]

@@ -36,12 +36,11 @@ def label_trees(
     """`with_events` for any number of trees."""
     parts = batches(forest, 1)
     progress.stage("Rooting the gene trees", len(parts))
-    return joined(workers.map(partial(with_events, species_of=genes.species_of, species_tree=species_tree), parts, progress))
-
-
-def root_along(forest: Forest, species_of: Ints, species_tree: Tree) -> Forest:
-    """The trees rooted anew along `species_tree`, with new events, whatever events they had."""
-    return with_events(replace(forest, event=np.zeros_like(forest.event)), species_of, species_tree)
+    return joined(
+        workers.map(
+            partial(with_events, species_of=genes.species_of, species_tree=species_tree), parts, progress
+        )
+    )
 
 
 def with_events(forest: Forest, species_of: Ints, species_tree: Tree | None = None) -> Forest:

@@ -26,7 +26,10 @@ def fit_triples(
     outgroup = outgroup_species(settings.outgroup, names, species)
     if fit is None or not outgroup:
         return fit
-    placed, below = as_set([*species_with_triples(triples.table, species), *outgroup]), species_below(fit.tree)
+    placed, below = (
+        as_set([*species_with_triples(triples.table, species), *outgroup]),
+        species_below(fit.tree),
+    )
     shape = Unrooted.from_sides(placed, below)
     tree = shape.rooted(outgroup_side(shape, outgroup, names), strays=members(as_set(species) & ~placed))
     moved = measure_tree(triples, tree, settings, workers, progress, fit.weight_bound)

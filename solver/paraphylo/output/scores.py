@@ -13,6 +13,7 @@ from paraphylo.output.plain import draw_tree
 from paraphylo.output.tables import as_table, root_rows, support_columns
 from paraphylo.words import amount, probability, share, species_listing
 
+FILES = _BRANCHES, _ROOTS, _ROOTED = "scored_branches.tsv", "scored_roots.tsv", "best_rooted.nwk"
 _ROOTS_SHOWN = 5
 
 
@@ -26,6 +27,8 @@ def describe_score(score: TreeScore) -> str:
     roots = [
         f"{rank}. {species_listing(root.side, names)}: support {probability(root.support)}, "
         f"triple weight {amount(root.weight)}"
+        + f", duplications against {root.duplications_against:,}"
+        * (root.duplications_against >= 0)
         for rank, root in enumerate(branches.roots[:_ROOTS_SHOWN], 1)
     ]
     return "\n".join(
@@ -47,6 +50,6 @@ def write_score(score: TreeScore, folder: PathLike) -> None:
     with writing_to(folder):
         folder.mkdir(parents=True, exist_ok=True)
     columns = support_columns(score.named, score.clade_support, score.branches)
-    write_table(folder / "scored_branches.tsv", *as_table(columns))
-    write_table(folder / "scored_roots.tsv", *root_rows(score.branches.roots, score.named.names))
-    write_text(folder / "best_rooted.nwk", to_newick(score.best_rooted.tree, score.best_rooted.names) + "\n")
+    write_table(folder / _BRANCHES, *as_table(columns))
+    write_table(folder / _ROOTS, *root_rows(score.branches.roots, score.named.names))
+    write_text(folder / _ROOTED, to_newick(score.best_rooted.tree, score.best_rooted.names) + "\n")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import json
 import shlex
-import tempfile
+import subprocess
+import sys
 from pathlib import Path
 
 from paraphylo.errors import OutputError
-from paraphylo.files import PathLike, atomic_text, drafts_folder, write_text, writing_to
+from paraphylo.files import PathLike, atomic_text, check_writable, replacing, write_text, writing_to
 from paraphylo.formats.pairs.pair_table import write_pairs
 from paraphylo.formats.text.tables import write_table
 from paraphylo.formats.trees.gene_trees import write_nhx
@@ -29,7 +30,7 @@ def check_folder(folder: PathLike) -> None:
     """Make `folder`. Raise `OutputError` if that fails, or if files of no simulation would be replaced."""
     with writing_to(folder):
         Path(folder).mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        check_writable(Path(folder))
         if not Path(folder, _SCENARIO).exists():
             for path in (Path(folder, name) for name in (_PAIRS, _HITS, _MAP, "truth")):
                 if path.exists():
@@ -41,13 +42,8 @@ def check_folder(folder: PathLike) -> None:
 def write_simulation(simulation: Simulation, folder: PathLike, progress: Progress | None = None) -> None:
     """Write all files aside first, so that a failure leaves an earlier simulation in `folder` whole."""
     check_folder(folder)
-    with writing_to(folder), drafts_folder(Path(folder)) as aside:
+    with replacing(Path(folder), [_HITS, _MAP]) as aside:
         _write_files(simulation, aside, progress or Progress())
-        Path(folder, "truth").mkdir(exist_ok=True)
-        for stale in (_HITS, _MAP):
-            Path(folder, stale).unlink(missing_ok=True)
-        for path in [*aside.glob("truth/*"), *aside.glob("*.tsv")]:
-            path.replace(Path(folder, path.relative_to(aside)))
 
 
 def describe(simulation: Simulation, folder: PathLike) -> str:
@@ -55,7 +51,8 @@ def describe(simulation: Simulation, folder: PathLike) -> str:
     dataset = simulation.dataset
 
     def path(name: str) -> str:
-        return shlex.quote(Path(folder, name).as_posix())
+        text = Path(folder, name).as_posix()
+        return subprocess.list2cmdline([text]) if sys.platform == "win32" else shlex.quote(text)
 
     inputs = path(_PAIRS) if dataset.hits is None else f"{path(_HITS)} --species-map {path(_MAP)}"
     return (

@@ -64,7 +64,9 @@ class Simulation:
 def simulate(scenario: Scenario, progress: Progress | None = None) -> Simulation:
     """Simulate `scenario`. Time and memory grow with the number of pairs within families."""
     progress = progress or Progress()
-    for_tree, for_pace, for_names, for_noise, for_scores, for_lineage = np.random.default_rng(scenario.seed).spawn(6)
+    for_tree, for_pace, for_names, for_noise, for_scores, for_lineage = np.random.default_rng(
+        scenario.seed
+    ).spawn(6)
     species = dated_species_tree(scenario, for_tree)
     odd = odd_lineage(species.tree, for_lineage)
     pace = for_pace.lognormal(0, scenario.rate_variation, len(species.tree)) * np.where(odd, scenario.fast, 1)

@@ -90,7 +90,9 @@ def _seeded(replicate: Replicate, seed: int, number: int) -> set[frozenset[int]]
     return replicate(np.random.default_rng([seed, number]))
 
 
-def _replicate(draw: Draw, species: list[int], settings: Settings, rng: np.random.Generator) -> set[frozenset[int]]:
+def _replicate(
+    draw: Draw, species: list[int], settings: Settings, rng: np.random.Generator
+) -> set[frozenset[int]]:
     return replicate_clusters(draw(rng), species, settings, rng)
 
 

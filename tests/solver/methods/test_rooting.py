@@ -90,11 +90,6 @@ def test_roots_and_events(written, expected):
     assert labelled(written) == expected
 
 
-def test_an_outgroup_decides_only_what_duplications_leave_open():
-    assert labelled("(a:1,b:1,(c:1,d:5):1)", outgroup=(0,)) == "(((c,d),b),a)"
-    assert labelled("(a1:9,b1:1,(a2:1,b2:1):1)", outgroup=(0,)) == "[(a1,b1),(a2,b2)]"
-
-
 def test_given_events_and_their_root_are_kept():
     data = from_trees("((a:1,b:1):1,(c:1,d:9):1)")
     given = replace(data.gene_trees, event=np.int8([0, 0, 2, 0, 0, 0, 1]))

@@ -5,11 +5,12 @@ import pytest
 
 from paraphylo.errors import Cancelled
 from paraphylo.jobs.workers import Workers
+from paraphylo.methods.bootstrap import bootstrap_result
 from paraphylo.model.tree import Tree
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 from paraphylo.trees import bootstrap
-from paraphylo.trees.bootstrap import bootstrap_tree, draw_triples, majority_consensus
+from paraphylo.trees.bootstrap import draw_triples, majority_consensus
 from paraphylo.trees.fitting import fit_tree
 from paraphylo.triples.extraction import count_triples, evidence_witnesses, resampled_table
 from tests.solver.triples import naive
@@ -27,7 +28,7 @@ def bootstrapped(evidence, genes, workers=None, progress=None, **settings):
     steps = Settings(**settings), workers or Workers(), progress or Progress()
     triples = count_triples(evidence, genes, *steps[1:])
     fit = fit_tree(triples, range(len(genes.species)), *steps)
-    return fit, bootstrap_tree(evidence, genes, triples, fit, *steps)
+    return fit, bootstrap_result(evidence, genes, triples, fit, *steps)
 
 
 def families(*orders):

@@ -49,7 +49,10 @@ def _worth(sides: list[int], everyone: int, genome_size: Ints) -> Floats:
         return float(np.median(genome_size[members(side)]))
 
     return np.array([min(1.0, typical(everyone ^ side) / typical(side)) ** EXP for side in sides])
-EXP=2
+
+
+EXP = 2
+
 
 def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
     """A row for each duplication: its side among the sorted sides, its gene tree, and a gene of each copy."""

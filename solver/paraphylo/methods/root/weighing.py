@@ -21,13 +21,17 @@ from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, as_set
 from paraphylo.progress import Progress
 
-WEIGH=False
+WEIGH = False
+
+
 def weigh_roots(
     trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
 ) -> RootEvidence:
     """What gene `trees`, which hold the species of `tree` only, say of each position of its root."""
     species_of = genes.species_of
-    duplications = find_duplications(unrooted(without_empty_branches(trees)), species_of, tree, workers, progress)
+    duplications = find_duplications(
+        unrooted(without_empty_branches(trees)), species_of, tree, workers, progress
+    )
     found = np.bincount(duplications.side, minlength=len(duplications.sides))
     counts = side_counts(duplications, found * duplications.worth)
     against, plain = contradictions(tree, counts), contradictions(tree, side_counts(duplications, found))
@@ -49,7 +53,10 @@ def weigh_roots(
         open=_open(against),
         by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
         support=(1 - constants.MISLEADING) * _shares(odds + belief) + constants.MISLEADING * _shares(odds),
-        reduced=bool((_open(against) != _open(plain)).any() or _shares(_log_odds(tree, side_counts(duplications, found)))[best] - _shares(odds)[best] > 0.1),
+        reduced=bool(
+            (_open(against) != _open(plain)).any()
+            or _shares(_log_odds(tree, side_counts(duplications, found)))[best] - _shares(odds)[best] > 0.1
+        ),
         preference=choice,
         footing=basis,
         best=best,
@@ -129,7 +136,7 @@ def _lengths(
 ) -> dict[int, float] | None:
     """Any root will do for matching the gene trees' branches with those of `tree`."""
     rooted = tree.rooted(tree.centre())
-    length = branch_lengths(label_trees(trees, genes, workers, progress, rooted), genes.species_of, rooted, workers, progress)
+    length = branch_lengths(
+        label_trees(trees, genes, workers, progress, rooted), genes.species_of, rooted, workers, progress
+    )
     return None if length is None else unrooted_lengths(tree, rooted, length)
-
-
