@@ -13,6 +13,7 @@ from paraphylo.model.families import Status
 from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Event
 from paraphylo.model.unrooted import members
+from paraphylo.quartets.counting import total
 from paraphylo.quartets.proof import MOST_SPECIES
 from paraphylo.settings import MethodName
 from paraphylo.triples.table import species_with_triples
@@ -168,14 +169,19 @@ def _few_families(result: Inference) -> Iterator[str]:
 
 def _near_chance(result: Inference) -> Iterator[str]:
     assert result.fit is not None
-    if result.fit.support < _NEAR_CHANCE:
+    agreeing, what = result.fit.support, "The support of the tree, s = {:.2f},"
+    if quartets := result.evidence.quartets:
+        # The triples of gene trees that were rooted along the tree would flatter it.
+        agreeing = (result.fit.quartets_kept or 0) / max(total(quartets), 1)
+        what = "The share of the quartets that agree with the tree, {:.2f},"
+    if agreeing < _NEAR_CHANCE:
         remedy = {
             "published": "Missed ortholog pairs are the usual cause: try the method robust or combined.",
             "robust": "Check how genes map to species, or use the proteomes with the method combined.",
             "combined": "Check how genes map to species, and look at the transfer candidates.",
         }[result.method]
         yield (
-            f"The support of the tree, s = {result.fit.support:.2f}, is near the 0.33 of chance: the "
+            f"{what.format(agreeing)} is near the 0.33 of chance: the "
             f"families mostly disagree. {remedy}"
         )
 

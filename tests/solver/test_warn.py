@@ -24,11 +24,11 @@ def test_good_data_has_no_warning():
     assert run(from_pairs(*[AB] * 30, *["a-b a-c b-c"] * 100)).warnings == ()
 
 
-def test_import_warnings_come_first():
-    dataset = replace(from_pairs(AB), report=ImportReport(warnings=("Partly circular.",)))
-    warnings = run(dataset).warnings
-    assert warnings[0] == "Partly circular."
-    assert "only 1 family" in warnings[1] and "root is not well supported" in warnings[2]
+def test_warnings_come_in_the_order_of_their_effect():
+    dataset = replace(from_pairs(AB), report=ImportReport(warnings=("A direction is missing.",)))
+    whole, root, imported = run(dataset).warnings
+    assert "only 1 family" in whole and "The root is favoured but contested" in root
+    assert imported == "A direction is missing."
 
 
 def test_support_near_chance():
@@ -39,13 +39,15 @@ def test_support_near_chance():
 def test_a_sparse_species_that_nothing_places():
     dataset = from_pairs(*[AB] * 30, "a-d")
     assert "D (1)" in the_warning(run(dataset).warnings, "Far fewer genes")
-    assert the_warning(run(dataset).warnings, "No triple places D.")
+    assert the_warning(run(dataset).warnings, "No gene family places D.")
     assert run(dataset, Curation(dropped_species=frozenset("D"))).warnings == ()
 
 
-def test_isoforms():
-    warnings = run(from_pairs(*[AB] * 20, *["a-b a-c1 a-c2 b-c1 b-c2"] * 30)).warnings
-    assert "only: C (60%)." in the_warning(warnings, "isoforms")
+def test_extra_copies_are_a_note_and_only_where_no_sequences_tell():
+    dataset = from_pairs(*[AB] * 20, *["a-b a-c1 a-c2 b-c1 b-c2"] * 30)
+    result = run(dataset)
+    assert "only: C (60%)." in the_warning(result.notes, "isoforms") and result.warnings == ()
+    assert run(replace(dataset, proteins=("M",) * len(dataset.genes)), method="robust").notes == ()
 
 
 def test_ties():
@@ -61,9 +63,9 @@ def test_unproven_optima_give_their_gap():
         status=np.array([Status.BEST_FOUND]),
     )
     fit = replace(result.fit, proven=False, resolution_proven=False, weight_kept=99, weight_bound=100)
-    warnings = find_warnings(replace(result, families=families, fit=fit))
+    warnings = find_warnings(replace(result, families=families, fit=fit), result.branches)
     assert "up to 2 of all 9 edits" in the_warning(warnings, "editing of 1 family")
-    assert "1.00%" in the_warning(warnings, "species tree is the best found")
+    assert "1.0% more of the species triples" in the_warning(warnings, "species tree is not proven")
     assert the_warning(warnings, "least resolved one")
 
 

@@ -38,7 +38,7 @@ def families_per_weight(total: Floats, credits: Floats) -> Floats:
 
 
 def leads_of_votes(tally: Tally, tree: Tree) -> BranchLeads:
-    """The confidence is the probability that a clade clearly leads its strongest rival. NaN without a vote."""
+    """Confidence is the probability that a clade clearly leads its strongest rival. NaN without a vote."""
     total = tally.favour + tally.oppose
     scale = families_per_weight(total, tally.branch_credits)[tree.parent]
     stay, leave = tally.stay * scale, tally.leave * scale

@@ -28,7 +28,7 @@ class Contest:
 
     @property
     def choices(self) -> Ints:
-        """The resolution that each voter favours, or -1 if it has none or is torn between AB|CD and a rival."""
+        """The resolution that each voter favours, or -1 if AB|CD and a rival are level."""
         own, rival = self.votes[:, 0], self.votes[:, 1:].max(axis=1)
         return np.where(own == rival, -1, self.votes.argmax(axis=1))
 

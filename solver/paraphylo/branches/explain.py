@@ -11,6 +11,7 @@ from paraphylo.model.tree import Tree
 from paraphylo.model.unrooted import Unrooted, species_below
 from paraphylo.words import probability, species_listing
 
+_WORTH_NAMING = 0.01
 _GIVE_ROOT = "If you know an outgroup, select its branch and choose Root here, or give --outgroup."
 _ALIGN = "check it with an alignment of the single-copy genes"
 
@@ -30,7 +31,7 @@ MEANING = {
         "younger one outside them, so such duplications count less."
     ),
     Doubt.ROOT_INSIDE: "The root may lie inside this group, and then it is no clade.",
-    Doubt.EQUAL_RATES: "The duplications do not single it out, and a fast lineage can draw the root to itself.",
+    Doubt.EQUAL_RATES: "Duplications do not single it out, and a fast lineage can draw the root to itself.",
     Doubt.FEW_DUPLICATIONS: "The duplications favour it, but too narrowly to be sure.",
     Doubt.ROOT_GIVEN: "It follows from the root that was given, which the data alone do not confirm.",
 }
@@ -101,6 +102,9 @@ def explain_root(branches: Branches, tree: Tree, names: Sequence[str], where: bo
             sentences.append(f"Left to themselves they put it beside {species_listing(best.side, names)}.")
     elif branches.root_call != Call.WELL_SUPPORTED:
         doubt = branches.doubt_of_root
+        if rivals := [root for root in branches.roots if root.side != own and root.support >= _WORTH_NAMING]:
+            rival = max(rivals, key=lambda root: root.support)
+            sentences.append(f"It may {'also ' * bool(own)}lie beside {species_listing(rival.side, names)}.")
         sentences += [
             MEANING[doubt] * (doubt != Doubt.NO_LEAD),
             REMEDY[doubt] if doubt == Doubt.REDUCED_GENOMES else _GIVE_ROOT,

@@ -100,7 +100,7 @@ def root_votes(evidence: Evidence, genes: Genes, tree: Tree, roots: RootEvidence
 
 @dataclass(frozen=True, eq=False)
 class _Count:
-    """The triples on a small species tree: `counts` by witness in `nodes`, and `votes` by tree in `voters`."""
+    """Triples on a small species tree: `counts` by witness in `nodes`, and `votes` by tree in `voters`."""
 
     evidence: Evidence
     nodes: Ints

@@ -20,7 +20,7 @@ from paraphylo.methods.score_trees import score_trees
 from paraphylo.methods.topology import Topology, find_topology
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.dataset import Dataset
-from paraphylo.model.evidence import Evidence, Quartets, RootEvidence
+from paraphylo.model.evidence import Evidence, Footing, Quartets, RootEvidence
 from paraphylo.model.fit import TreeFit, TripleWeights
 from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, as_set, members, species_below
@@ -48,7 +48,7 @@ def fit_gene_trees(
     trees: Forest, dataset: Dataset, species: Sequence[int], settings: Settings, workers: Workers,
     progress: Progress,
 ) -> tuple[Evidence, TripleWeights, TreeFit | None]:  # fmt: skip
-    """The tree on `species`, or None if the gene `trees` resolve nothing. The evidence has no families yet."""
+    """The tree on `species`, or None if the gene `trees` resolve nothing. The evidence lacks families."""
     genes, species_of = dataset.genes, dataset.genes.species_of
     parts = batches(trees, 1) or [trees]
     progress.stage("Reading quartets of orthologs", len(parts))
@@ -67,7 +67,7 @@ def fit_gene_trees(
     family, credit = np.full(len(groups), -1, np.int32), np.ones(len(groups.parent), np.float32)
     evidence = Evidence(groups, family, credit, gene_trees=whole, quartets=quartets, roots=roots)
     triples = count_triples(evidence, genes, workers, progress)
-    if topology is None or tree is None or not triples.table.any():
+    if topology is None or tree is None or not _says_anything(roots):
         return evidence, triples, None
     fit = measure_tree(triples, tree, settings, workers, progress)
     return evidence, triples, replace(_with_proof(fit, topology), root_given=bool(outgroup))
@@ -88,6 +88,11 @@ def root_sides(
     positions = {tree.branches[position] for position in roots.fork}
     forks = [list(sides) for sides in tree.forks() if set(map(tree.split, sides)) == positions]
     return forks[0] if forks else [tree.branches[roots.best]]
+
+
+def _says_anything(roots: RootEvidence | None) -> bool:
+    """A tree without inner branches is its root alone, and its centre is no evidence for that."""
+    return roots is not None and bool(roots.tree.splits or roots.duplications or roots.footing != Footing.CENTRE)
 
 
 def _quartets(species_of: Ints, trees: Forest) -> Quartets:

@@ -23,7 +23,7 @@ def around(quartets: Quartets, groups: Groups) -> Ints:
 
 
 def votes(counts: Ints) -> Floats:
-    """One vote for each voter, shared as its `counts` are, and rounded so that sums are exact in any order."""
+    """One vote for each voter, shared as its `counts` are, and rounded so that any sum is exact."""
     return np.round(counts * 2.0**16 / np.maximum(counts.sum(axis=1, keepdims=True), 1)) / 2.0**16
 
 

@@ -21,7 +21,7 @@ from paraphylo.quartets.counting import kept_by, total
 from paraphylo.quartets.search import Summit
 
 MOST_SPECIES = 63
-"""The table of all quartets is made up to this many species. Beyond it the bound is the number of quartets."""
+"""The table of quartets is made up to this many species. Beyond it the bound is the number of quartets."""
 
 _MOST_SPLITS, _MOST_FORKS = 8_192, 300_000
 # Effort is counted in steps, so that the result does not depend on the computer or on its load.

@@ -42,7 +42,7 @@ class Scenario:
     young: float = _option(
         0.0, "The share of families that begin at a random inner node instead of the root.", bounds=_SHARE)
     reduction: float = _option(
-        0.0, "Losses per gene, from root to leaf, added in one random lineage: a reduced genome.", bounds=_RATE)
+        0.0, "Further losses per gene, root to leaf, in one random lineage: a reduced genome.", bounds=_RATE)
     xenologs: str = _option(
         "orthologs", "How to report genes parted by a transfer: as orthologs (perfect paralogy knowledge) "
         "or as paralogs (perfect orthology knowledge).", choices=("orthologs", "paralogs"))

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from benchmarks.calibration import shuffled
-from paraphylo.branches.explain import explain_branch, explain_paralogs
+from paraphylo.branches.explain import explain_branch, explain_paralogs, headline
 from paraphylo.branches.roots import rooted_at
-from paraphylo.model.branches import Verdict
+from paraphylo.model.branches import Doubt, Verdict
 from paraphylo.simulation.simulate import Scenario, simulate
 from paraphylo.trees.support import kept_weight
 from tests.solver.methods.samples import from_pairs, from_trees, run, species_tree
@@ -41,37 +41,39 @@ def test_the_paralogs_support_contradict_or_are_silent():
         33,
     )
     assert branches.verdict[abc] == Verdict.SILENT and np.isnan(branches.paralog_share[abc])
-    assert "is well supported" in explain_branch(result, ab)
-    assert "support it: 3 families favour it, and none favours another grouping." in explain_branch(
-        result, ab
-    )
-    assert "silent" in explain_branch(result, abc)
+    assert headline(branches, result.fit.tree, ab) == "Well supported (confidence 0.99)"
+    assert explain_paralogs(branches, ab) == "The paralogs alone support it."
+    assert "silent" in explain_paralogs(branches, abc)
     result = run(from_trees(*[CLOCK] * 30, *[AB_TWICE.translate(str.maketrans("bc", "cb"))] * 3))
-    assert "contradict it: no family favours it, and 3 favour" in explain_branch(
-        result, node_of(result, "AB")
-    )
+    assert "paralogs alone contradict it" in explain_branch(result, node_of(result, "AB"))
 
 
 @pytest.mark.parametrize(
-    ("favour", "oppose", "share", "words"),
-    [(15, 15, 0.5, "are divided"), (3, 19, 0.8, "are divided"), (3, 19, 0.1, "are too weak to decide it")],
+    ("own", "one", "other", "long", "doubt"),
+    [
+        (60, 5, 5, "cd", Doubt.NONE),
+        (2, 0, 0, "cd", Doubt.FEW_FAMILIES),
+        (12, 10, 0, "cd", Doubt.NO_LEAD),
+        (20, 20, 0, "cd", Doubt.TIED),
+        (550, 400, 400, "cd", Doubt.STRONG_RIVAL),
+        (280, 110, 110, "cd", Doubt.NONE),
+        (280, 110, 40, "cd", Doubt.LONG_BRANCHES),
+        (280, 110, 40, "bd", Doubt.NONE),
+        (900, 110, 0, "cd", Doubt.NONE),
+    ],
 )
-def test_paralogs_that_do_not_decide_say_why(favour, oppose, share, words):
-    branches = replace(
-        run(from_trees(CLOCK)).branches,
-        verdict=[Verdict.SILENT], paralogs_for=[favour], paralogs_against=[oppose], paralog_share=[share],
-    )  # fmt: skip
-    assert explain_paralogs(branches, 0).startswith(
-        f"The paralogs alone {words}: {favour} families favour it"
-    )
+def test_the_call_on_a_branch_and_its_reason(own, one, other, long, doubt):
+    def trees(order, count):
+        return ["(({},{}):0.1,{},{})".format(*(f"{s}:{3 if s in long else 1}" for s in order))] * count
 
-
-def test_a_slight_lead_is_not_well_supported_however_many_families():
-    result = run(from_trees(*[CLOCK] * 550, *[CLOCK.translate(str.maketrans("bc", "cb"))] * 450))
-    assert result.branches.confidence[node_of(result, "AB")] < 0.5
-    assert "the families disagree. 550 families favour it, and 450" in explain_branch(
-        result, node_of(result, "AB")
-    )
+    result = run(from_trees(*trees("abcd", own), *trees("acbd", one), *trees("bcad", other)), outgroup="D")
+    (node,) = [node for clade, node in result.fit.tree.clusters().items() if len(clade) == 2]
+    branches = result.branches
+    assert branches.doubt(node) == doubt and branches.calls[node] == doubt.call
+    assert (branches.families_for[node], branches.families_against[node]) == (own, one + other)
+    assert branches.well_supported[node] == (branches.confidence[node] >= 0.95) == (doubt == Doubt.NONE)
+    assert bool(explain_branch(result, node)) == (doubt != Doubt.NONE)
+    assert any("long-branch" in warning for warning in result.warnings) == (doubt == Doubt.LONG_BRANCHES)
 
 
 def test_a_verdict_never_goes_against_the_counts_shown_beside_it():
@@ -91,7 +93,7 @@ def test_a_verdict_never_goes_against_the_counts_shown_beside_it():
 def test_the_next_best_root_is_named():
     result = run(from_trees(*[CLOCK] * 60, *["((a:1,b:1):1,(c:1,d:1):1)"] * 40))
     root = explain_branch(result, result.fit.tree.root, names=["Ant", "Bee", "Cat", "Dog"])
-    assert "separates Dog from" in root and "It may also lie beside Ant and Bee (support 0." in root
+    assert "parts Dog from" in root and "It may also lie beside Ant and Bee." in root
 
 
 def test_one_family_is_not_enough():
@@ -100,7 +102,7 @@ def test_one_family_is_not_enough():
     assert not result.branches.well_supported.any() and not result.branches.root_well_supported
     assert result.branches.root_basis == "The root rests on duplications alone."
     assert result.branches.length is None
-    assert "too few families" in explain_branch(result, node_of(result, "AB"))
+    assert "too few bear on it" in explain_branch(result, node_of(result, "AB"))
 
 
 def test_a_root_from_the_clock_alone_says_so():
@@ -108,21 +110,25 @@ def test_a_root_from_the_clock_alone_says_so():
     assert result.branches.root_verdict == Verdict.SILENT
     assert np.isnan(result.branches.roots[0].paralog_support)
     explanation = explain_branch(result, result.fit.tree.root)
-    assert "separates D from" in explanation and "equally fast" in explanation
-    assert any("duplications do not confirm it" in warning for warning in result.warnings)
+    assert "parts D from" in explanation and "equally fast" in explanation
+    assert not result.branches.root_well_supported and len(result.branches.root_region) > 2
+    assert any("No duplication is beyond doubt" in warning for warning in result.warnings)
 
 
-def test_duplications_overrule_a_fast_lineage():
-    assert species_tree(run(from_trees(*[CLOCK] * 100, *[CD_TWICE] * 3))) == "(((A,B),C),D)"
+def test_duplications_decide_and_lengths_only_choose_among_what_they_leave():
+    assert species_tree(run(from_trees(*[CLOCK] * 100, *[AB_TWICE] * 30))) == "(((A,B),C),D)"
+    few = run(from_trees(*[CLOCK] * 100, CD_TWICE, AB_TWICE))
+    assert species_tree(few) == "((A,B),(C,D))" and not few.branches.root_well_supported
     result = run(from_trees(*[CLOCK] * 100, *[CD_TWICE] * 30, *[AB_TWICE] * 30))
     assert species_tree(result) == "((A,B),(C,D))"
-    assert "overruled" in result.branches.root_basis and result.branches.root_well_supported
+    assert result.branches.root_well_supported and result.branches.root_region == ()
+    assert [root.duplications_against for root in result.branches.roots] == [0, 30, 30, 30, 30]
 
 
 def test_unrooted_trees_without_lengths_give_no_confident_root():
     result = run(from_trees(*["(a,b,(c,d))"] * 100))
     assert not result.branches.root_well_supported and "weak evidence" in result.branches.root_basis
-    assert "the root may lie inside this group" in explain_branch(result, node_of(result, "AB"))
+    assert "root may lie inside this group" in explain_branch(result, node_of(result, "AB"))
     assert result.branches.length is None
 
 

@@ -117,7 +117,7 @@ def _scan(
     parent: Ints, starts: Ints, children: Ints, ways: Ints, sides: Ints, first_part: Ints, parts: Ints,
     found: Ints,
 ) -> int:  # fmt: skip
-    """Write (side, way, way) for each duplication. Way v leads down to node v, and way nodes + v up from it."""
+    """Write (side, way, way) for each duplication. Way v leads down to node v, and nodes + v up from it."""
     count, three = 0, np.zeros(3, np.int64)
     for node in range(len(parent)):
         if starts[node + 1] - starts[node] + (parent[node] >= 0) != 3:

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import betainc
 
 from paraphylo import constants
-from paraphylo.forests import unrooted
+from paraphylo.forests import orthologous_groups, unrooted
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.events import label_trees, without_empty_branches
 from paraphylo.methods.lengths import branch_lengths
@@ -41,7 +41,8 @@ def weigh_roots(
         choice = clock_scores(tree, length, constants.RATE_CONTRAST)
         belief = clock_scores(tree, length, constants.WILD_RATE_CONTRAST, WEIGH)
     elif basis == Footing.WRITTEN_ROOTS:
-        choice = belief = _log_odds(tree, written_roots(trees, species_of, tree))
+        groups = orthologous_groups(label_trees(trees, genes, workers, progress))[0]
+        choice = belief = _log_odds(tree, written_roots(groups, species_of, tree))
     else:
         basis, choice = Footing.CENTRE, clock_scores(tree, dict.fromkeys(tree.branches, 1), 1)
         belief = np.zeros(len(choice))
