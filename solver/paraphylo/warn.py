@@ -180,10 +180,7 @@ def _near_chance(result: Inference) -> Iterator[str]:
             "robust": "Check how genes map to species, or use the proteomes with the method combined.",
             "combined": "Check how genes map to species, and look at the transfer candidates.",
         }[result.method]
-        yield (
-            f"{what.format(agreeing)} is near the 0.33 of chance: the "
-            f"families mostly disagree. {remedy}"
-        )
+        yield (f"{what.format(agreeing)} is near the 0.33 of chance: the families mostly disagree. {remedy}")
 
 
 def _unplaced_species(result: Inference) -> Iterator[str]:

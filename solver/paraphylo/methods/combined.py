@@ -92,7 +92,9 @@ def root_sides(
 
 def _says_anything(roots: RootEvidence | None) -> bool:
     """A tree without inner branches is its root alone, and its centre is no evidence for that."""
-    return roots is not None and bool(roots.tree.splits or roots.duplications or roots.footing != Footing.CENTRE)
+    if roots is None:
+        return False
+    return bool(roots.tree.splits or roots.duplications or roots.footing != Footing.CENTRE)
 
 
 def _quartets(species_of: Ints, trees: Forest) -> Quartets:
