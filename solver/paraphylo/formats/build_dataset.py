@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, count
+from itertools import chain, count, filterfalse, repeat
 from operator import itemgetter
 
 import numpy as np
@@ -48,9 +48,9 @@ def assemble(
         for mention, text in found.paced(found.descriptions.items())
         for name in meanings[found.mentions[mention]]
     }
-    mentioned = set(found.paced(chain.from_iterable(meanings)))
-    if found.trees and build_forest.separate_copies(found, meanings, len(mentioned)):
-        mentioned = set(found.paced(chain.from_iterable(meanings)))
+    mentioned = dict.fromkeys(found.paced(chain.from_iterable(meanings)))
+    if found.trees:
+        build_forest.separate_copies(found, meanings, mentioned)
     if mentioned:
         proteomes = _with_mentions(proteomes, mentioned, found)
     counts = _gene_counts(found.paced(mentioned), proteomes, unread)
@@ -61,14 +61,20 @@ def assemble(
     _warn_of_missing_values(names, mentioned, report)
     if left_out := sorted(counts.keys() - names.keys()):
         report.note(f"Left out: {listed(left_out, 20)}.")
-        mentioned = {name for name in found.paced(mentioned) if name[0] in names}
+        mentioned = {name: None for name in found.paced(mentioned) if name[0] in names}
         proteomes = [proteome for proteome in proteomes if proteome.species in names]
 
     linked = link(proteomes, mentioned, found, options.merge_similar) if proteomes else Linked()
     descriptions |= {name: product_name(p.description) for name, p in found.paced(linked.proteins.items())}
     has_proteins = bool(proteomes) and _covers(linked, mentioned, found)
     # With proteins, every mentioned gene is either among them or merged.
-    kept = linked.proteins if has_proteins else (name for name in mentioned if name not in linked.merged)
+    kept = (
+        linked.proteins
+        if has_proteins
+        else filterfalse(linked.merged.__contains__, mentioned)
+        if linked.merged
+        else mentioned
+    )
     order, genes = _numbered(found.paced(kept), names, descriptions, found)
     if any(protein.symbols for protein in linked.proteins.values()):
         symbols = (linked.proteins[name].symbols if name in linked.proteins else "" for name in order)
@@ -86,7 +92,9 @@ def assemble(
     )
 
 
-def _warn_of_missing_values(species: Collection[str], mentioned: set[GeneName], report: Report) -> None:
+def _warn_of_missing_values(
+    species: Collection[str], mentioned: Collection[GeneName], report: Report
+) -> None:
     """Only a warning, since genes are really called NA (in influenza) and nan (in flies)."""
     odd = [f"The species {shown(word)}" for word in _MISSING_VALUES if word in species]
     odd += [
@@ -119,12 +127,12 @@ def _numbered(
     for name in kept:
         members[name[0]].append(name)
     ordered = sorted(members, key=names.__getitem__)
-    order = list(found.paced(name for own in ordered for name in sorted(members[own], key=itemgetter(1))))
+    order = list(found.paced(chain.from_iterable(sorted(members[own], key=itemgetter(1)) for own in ordered)))
     genes = Genes(
         tuple(names[species] for species in ordered),
         tuple(map(itemgetter(1), found.paced(order))),
         np.repeat(np.arange(len(ordered), dtype=np.int32), [len(members[species]) for species in ordered]),
-        tuple(descriptions.get(name, "") for name in found.paced(order)),
+        tuple(map(descriptions.get, found.paced(order), repeat(""))) if descriptions else ("",) * len(order),
     )
     return order, genes
 
@@ -145,7 +153,8 @@ def _meanings(
     bare = [gene for species, gene in found.paced(found.mentions) if species == UNKNOWN]
     known = set(map(itemgetter(1), found.paced(found.mentions))) if maps else set()
     species_map = SpeciesMap(maps, known) if maps and (bare or options.species_map) else None
-    named = _named_genes(found, species_map if options.species_map else None, options)
+    chosen_map = species_map if options.species_map else None
+    named = _named_genes(found, chosen_map, options) if len(bare) < len(found.mentions) else []
     if not bare:
         if all(genes == [name] for genes, name in zip(named, found.mentions, strict=True)):
             for file in maps:
@@ -162,7 +171,9 @@ def _meanings(
         return [[(name, name)] for name in bare]
     index = ProteomeIndex(proteomes, found.progress) if proteomes else None
     genes = ids.map_ids(bare, options, species_map, index, lambda gene: found.place((UNKNOWN, gene)), found)
-    found.report.count("ids shared by identical proteins of several species", sum(len(g) > 1 for g in genes))
+    found.report.count(
+        "ids shared by identical proteins of several species", len(genes) - list(map(len, genes)).count(1)
+    )
     if not named:
         return genes
     mapped, stated = iter(genes), iter(named)
@@ -196,7 +207,9 @@ def _named_genes(
     return [own or [name] for own, name in zip(genes, names, strict=True)]
 
 
-def _with_mentions(proteomes: list[Proteome], mentioned: set[GeneName], found: Collector) -> list[Proteome]:
+def _with_mentions(
+    proteomes: list[Proteome], mentioned: Collection[GeneName], found: Collector
+) -> list[Proteome]:
     """The proteomes of the species that the other input has."""
     if not proteomes:
         return []
@@ -217,7 +230,7 @@ def _with_mentions(proteomes: list[Proteome], mentioned: set[GeneName], found: C
     return used
 
 
-def _covers(linked: Linked, mentioned: set[GeneName], found: Collector) -> bool:
+def _covers(linked: Linked, mentioned: Collection[GeneName], found: Collector) -> bool:
     missing = [
         name for name in found.paced(mentioned) if name not in linked.proteins and name not in linked.merged
     ]

@@ -18,6 +18,7 @@ from paraphylo.formats.species.species_map import accession_in
 from paraphylo.model.relation import GeneName
 from paraphylo.progress import Progress
 
+MERGED_BY_SEQUENCE = "unmarked isoforms merged by their sequences"
 _SAMPLE = 200
 
 
@@ -133,7 +134,7 @@ def link(
         merged = max(0, sum(map(len, genes)) - (len(linked.proteins) - before))
         by_sequence = min(merged, len(proteome.genes) - len(genes))
         report.count("isoforms merged into the longest", merged - by_sequence)
-        report.count("unmarked isoforms merged by their sequences", by_sequence)
+        report.count(MERGED_BY_SEQUENCE, by_sequence)
         if by_sequence:
             report.note(f"{by_sequence:,} proteins of {species} were merged as unmarked isoforms.")
         if not similar:

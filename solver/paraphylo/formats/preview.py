@@ -1,4 +1,4 @@
-"""A quick look at the input for the import dialog. It reads only the beginning of each file."""
+"""The input as the import dialog shows it: a quick look at each file, and the outcome of reading all."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from paraphylo.files import PathLike
 from paraphylo.formats.collector import Kind
 from paraphylo.formats.folders.nearby import map_beside
 from paraphylo.formats.folders.selection import Selection
-from paraphylo.formats.load import selected
+from paraphylo.formats.linking import MERGED_BY_SEQUENCE
+from paraphylo.formats.load import load, selected
 from paraphylo.formats.report import Report
 from paraphylo.formats.species import ids
 from paraphylo.formats.text.input_file import InputFile
@@ -50,10 +51,29 @@ class Preview:
     offered_map: str | None = None
 
 
+@dataclass(frozen=True)
+class Outcome:
+    """The species with their numbers of genes, those that seem to have unmarked isoforms, and how many
+    proteins were `merged` as such.
+    """
+
+    species: tuple[tuple[str, int], ...]
+    has_proteins: bool
+    unmerged: tuple[str, ...]
+    merged: int
+
+
+def outcome(paths: Sequence[PathLike], options: ImportOptions, progress: Progress) -> Outcome:
+    dataset = load(paths, options, progress)
+    species = tuple((dict(dataset.species_found) | dataset.counts).items())
+    merged = dataset.report.repairs.get(MERGED_BY_SEQUENCE, 0)
+    return Outcome(species, bool(dataset.proteins), dataset.report.unmerged, merged)
+
+
 def preview(
     paths: Sequence[PathLike], options: ImportOptions | None = None, progress: Progress | None = None
 ) -> Preview:
-    """What `load` would read. Files that it would refuse are shown too, with their problem."""
+    """What `load` would read, by the beginning of each file. Refused files come with their problem."""
     options, progress, report = options or ImportOptions(), progress or Progress(), Report()
     with selected(paths, options, report, progress) as selection:
         with suppress(InputError):

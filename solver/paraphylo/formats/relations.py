@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import product
+from itertools import product, repeat
+from operator import itemgetter
 
 import numpy as np
 
@@ -24,11 +25,11 @@ class Numbering:
     def __init__(
         self, meanings: Sequence[Sequence[GeneName]], index: Mapping[GeneName, int], progress: Progress
     ):
-        numbers = [
-            index.get(names[0], LEFT_OUT) if len(names) == 1 else SHARED if names else LEFT_OUT
-            for names in paced(meanings, progress)
-        ]
-        self.gene = np.array(numbers, np.int32)
+        sizes = np.fromiter(map(len, meanings), np.int32, len(meanings))
+        firsts = map(itemgetter(0), filter(None, paced(meanings, progress)))
+        self.gene = np.full(len(meanings), LEFT_OUT, np.int32)
+        self.gene[sizes > 0] = np.fromiter(map(index.get, firsts, repeat(LEFT_OUT)), np.int32)
+        self.gene[sizes > 1] = SHARED
         self._shared = {
             mention: [index[name] for name in meanings[mention] if name in index]
             for mention in np.flatnonzero(self.gene == SHARED).tolist()

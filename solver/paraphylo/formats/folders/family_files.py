@@ -23,14 +23,21 @@ class FamilyFiles:
     def __init__(self, trees: Sequence[InputFile]):
         self.count = len(trees)
         self.leaves: dict[InputFile, frozenset[str]] = {}
-        self.all_leaves: Counter[str] = Counter()
+        self.all_leaves: dict[str, InputFile] = {}
         for file in trees:
             file.progress.check()
             head = Head(file)
             leaves = frozenset(gene_trees.first_leaves(head))
-            self.all_leaves.update(leaves)
+            self.all_leaves.update(dict.fromkeys(sorted(leaves), file))
             if leaves and gene_trees.is_single(head):
                 self.leaves[file] = leaves
+
+    def are_mapped_by(self, head: Head) -> bool:
+        """Whether most rows of two cells have a leaf and no other of its tree, as one family's map does."""
+        trees = [
+            [self.all_leaves.get(cell) for cell in row.cells] for row in head.rows if len(row.cells) == 2
+        ]
+        return head.width == 2 and 2 * sum(a is not b for a, b in trees) > len(trees)
 
     def alignments(self, sequences: Sequence[InputFile]) -> set[InputFile]:
         """The files that hold the leaves of one tree, and their like, whose families have no tree."""

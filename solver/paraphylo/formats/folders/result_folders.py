@@ -54,7 +54,8 @@ _LAYOUTS = (
     _Layout(
         "OrthoFinder",
         _ORTHOFINDER,
-        rf"{_ORTHOFINDER}|Log\.txt|Citation\.txt|Alignments|Sequences|SpeciesTree_\w+\.txt",
+        rf"{_ORTHOFINDER}|Log\.txt|Citation\.txt|Alignments|Sequences|SpeciesTree_\w+\.txt"
+        r"|(?:Ortho(?:logousG|g)roups|Statistics_|SingleCopyOrthogroups).*\.(?:csv|txt)",
         ("Orthologues", "Resolved_Gene_Trees", "Recon_Gene_Trees", "Gene_Trees"),
         "This OrthoFinder run has neither orthologs nor gene trees, and groups do not say which genes are "
         "paralogs. " + _UNFINISHED.format("Orthologues folder"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -22,8 +22,7 @@ from paraphylo.formats.genomes.genome_files import GenomeFiles, group_by_species
 from paraphylo.formats.pairs import pair_table
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids, species_map
-from paraphylo.formats.species.misreading import FAMILY_NAME
-from paraphylo.formats.species.naming import is_sequence_name
+from paraphylo.formats.species.naming import FAMILY_NAME, is_sequence_name
 from paraphylo.formats.text.decoding import NotText
 from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import SPACES, Head
@@ -225,11 +224,7 @@ class Selection:
             return
         families = FamilyFiles(self.files[trees])
         for file in list(self.files[pair_table.PAIR_TABLE]):
-            if (
-                not self.chosen_map
-                and file not in self.forced
-                and _maps_leaves(Head(file), families.all_leaves)
-            ):
+            if not self.chosen_map and file not in self.forced and families.are_mapped_by(Head(file)):
                 self._add(file, species_map.SPECIES_MAP)
         forms = (fasta.PROTEINS, fasta.CODING, fasta.TRANSCRIPTS, fasta.ASSEMBLY)
         alignments = families.alignments([file for form in forms for file in self.files[form]])
@@ -303,10 +298,3 @@ def _named_as_sequences(file: InputFile) -> bool:
 def _maps_to_families(head: Head) -> bool:
     rows = [row.cells for row in head.rows[1:] if len(row.cells) == 2]
     return bool(rows) and any(all(FAMILY_NAME.fullmatch(cells[i]) for cells in rows) for i in (0, 1))
-
-
-def _maps_leaves(head: Head, leaves: Collection[str]) -> bool:
-    """Whether one of two columns has leaves and the other none, as in the map of a single family."""
-    rows = [row.cells for row in head.rows if len(row.cells) == 2]
-    fewer, more = sorted(sum(cells[i] in leaves for cells in rows) for i in (0, 1))
-    return head.width == 2 and not fewer and 2 * more > len(rows)

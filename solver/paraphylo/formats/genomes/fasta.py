@@ -164,12 +164,13 @@ def first_ids(head: Head) -> list[str]:
 
 
 def _is_alignment(head: Head) -> bool:
-    """Rows of one length with gaps in FASTA, or the start of PHYLIP, Clustal, Stockholm or Nexus data."""
+    """FASTA rows of one length, or the start of PHYLIP, Clustal, Stockholm or Nexus data."""
     text = head.text.lstrip()
     if text.startswith(">"):
         rows = ["".join(body.split()) for body in _HEADER.split(text)[2::2]]
         rows = rows[:-1] if head.is_cut else rows
-        return len(rows) > 2 and len(set(map(len, rows))) == 1 and any("-" in row for row in rows)
+        are_level = len(rows) > 2 and len(set(map(len, rows))) == 1
+        return are_level and (any("-" in row for row in rows) or _judge(head.text) == "assembly")
     if text[:6].upper() == "#NEXUS":
         return bool(_NEXUS_DATA.search(text)) and not re.search(r"(?i)begin\s+trees", head.file.text())
     return bool(_ALIGNMENT.match(text))

@@ -104,6 +104,7 @@ def _longest_first(protein: Protein) -> tuple[int, str]:
 def _links(ordered: Sequence[Protein]) -> Iterator[tuple[int, int]]:
     first: dict[tuple[str, ...], int] = {}
     namesakes: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
+    variants, is_spliced = [], False
     for member, protein in enumerate(ordered):
         if protein.annotated_gene:
             yield first.setdefault(("annotation", protein.annotated_gene), member), member
@@ -118,7 +119,12 @@ def _links(ordered: Sequence[Protein]) -> Iterator[tuple[int, int]]:
                 namesakes[product].append((member, label))
             # Transcripts that differ outside the coding part each get an id, and no label.
             if product and _REFSEQ_ID.match(protein.id):
-                yield first.setdefault((product, protein.sequence), member), member
+                is_spliced |= bool(label) or protein.id[0] == "X"
+                if (other := first.setdefault((product, protein.sequence), member)) != member:
+                    variants.append((other, member))
+    # The few such twins of a bacterium are copies of a gene.
+    if is_spliced or len(variants) > 0.02 * len(ordered):
+        yield from variants
     for same in namesakes.values():
         if len(same) > 1:
             yield from _agreeing(same, ordered)

@@ -51,6 +51,9 @@ def _is_groups(head: Head) -> bool:
         return True
     if head.header(lambda keys: len(keys) > 2 and keys[0] == "orthogroup"):
         return not _layout(head) and not has_header(head)
+    # Version 1 left the first cell of its header empty.
+    if head.text.startswith("\t") and "\nOG0000000\t" in head.text:
+        return True
     return head.text.startswith("OG0000000: ") and "(" not in head.text[:200]
 
 

@@ -14,6 +14,7 @@ from paraphylo.formats.collector import Collector
 from paraphylo.formats.folders.nearby import orthofinder_species
 from paraphylo.formats.report import listed, nearest, shown
 from paraphylo.formats.species.leading_words import ID_WORDS, leading_names
+from paraphylo.formats.species.naming import FAMILY_NAME
 from paraphylo.formats.species.species_map import SpeciesMap
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.model.relation import GeneName
@@ -146,7 +147,7 @@ def _species_by_rule(ids: Iterable[str], side: str, separator: str) -> set[str]:
             return set()
         species.add(name[0])
     # The digits after a dot or an underscore are versions and serial numbers.
-    numbered = side == "suffix" and all(name.isdigit() and len(name) < 4 for name in species)
+    numbered = side == "suffix" and all(re.fullmatch(r"\d{1,3}(\W.*)?", name) for name in species)
     return set() if len(species) < 2 or numbered or _are_no_species(species) else species
 
 
@@ -194,16 +195,17 @@ def map_ids(
     if options.species_from != "auto":
         lookups.append(chosen_rule(ids, options, found))
     if species_map:
-        lookups.append(lambda gene: [(species, gene) for species in species_map.species(gene)])
+        lookups.append(species_map.genes)
     if in_proteomes:
         lookups.append(in_proteomes)
     if implied := found.implied_species:
         lookups.append(lambda gene: [(implied[gene], gene)] if gene in implied else [])
-    genes: list[list[GeneName]] = [[]] * len(ids)
-    for lookup in lookups:
+    genes: list[list[GeneName]] = list(map(lookups[0], found.paced(ids))) if lookups else [[]] * len(ids)
+    for lookup in lookups[1:]:
         genes = [known or lookup(gene) for gene, known in zip(found.paced(ids), genes, strict=True)]
     is_chosen = options.species_from != "auto" or bool(options.species_map)
-    found.species_stated |= is_chosen or bool(implied)
+    is_mapped = species_map and not any(FAMILY_NAME.fullmatch(own[0][0]) for own in genes[:1] if own)
+    found.species_stated |= bool(is_chosen or implied or is_mapped)
     if not (is_chosen or species_map or any(genes)) and (rule := _automatic_rule(ids, options, found)):
         genes = list(map(rule, found.paced(ids)))
     if not all(genes):

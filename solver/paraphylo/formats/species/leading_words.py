@@ -20,6 +20,7 @@ ID_WORDS = re.compile(
 """Words that begin an id, and are never a species."""
 _EPITHET = re.compile(r"[a-z]{3,}|sp")
 _MEETING = 0.6
+_PRESENT = 0.4
 _MOST_WORDS = 12
 
 _Member = tuple[int, str]
@@ -77,11 +78,16 @@ def _are_epithets(before: list[str], words: Iterable[str]) -> bool:
 
 
 def _meet(groups: list[list[_Member]]) -> bool:
-    """Whether most families that hold any group but the commonest hold two."""
+    """Whether most families that hold any group but the commonest hold two, and many of the groups."""
     present = sorted(({family for family, _ in group} for group in groups), key=len)
     counts = Counter(family for own in present for family in own)
     others = set().union(*present[:-1])
-    return len(others) > 1 and sum(counts[family] > 1 for family in others) >= _MEETING * len(others)
+    is_usual = sum(len(own) ** 2 for own in present) >= _PRESENT * len(counts) * counts.total()
+    return (
+        is_usual
+        and len(others) > 1
+        and sum(counts[family] > 1 for family in others) >= _MEETING * len(others)
+    )
 
 
 def _name(words: list[str]) -> str:

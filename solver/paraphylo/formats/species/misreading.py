@@ -11,12 +11,9 @@ from paraphylo.formats.collector import Collector
 from paraphylo.formats.genomes.proteomes import Proteome
 from paraphylo.formats.report import listed
 from paraphylo.formats.species.ids import UnknownSpecies
+from paraphylo.formats.species.naming import FAMILY_NAME
 from paraphylo.formats.text.rows import number
 
-FAMILY_NAME = re.compile(
-    r"(?i)(OG|(N\d+\.)?HOG|OMA|COG|PF|PTHR|orthogroup|group|fam|family|cluster|gene_?family)"
-    r"[-_: ]?\d+(\W.*|_.*)?|\d+at\d+"
-)
 _RENAME = "If they really are species, give them names (--rename, or the import dialog)."
 _LEAST_SUBSET = 3
 _LARGEST_FAMILY = 1000

@@ -10,6 +10,10 @@ from paraphylo.formats.report import listed
 from paraphylo.formats.text.input_file import InputFile
 
 SEQUENCE_SUFFIXES = ("faa", "fa", "fasta", "fas", "fna", "ffn", "fsa", "pep", "gb", "gbk", "gbff", "genbank")
+FAMILY_NAME = re.compile(
+    r"(?i)(OG|(N\d+\.)?HOG|OMA|COG|PF|PTHR|orthogroup|group|fam|family|cluster|gene_?family)"
+    r"[-_: ]?\d+(\W.*|_.*)?|\d+at\d+"
+)
 _OTHER_SUFFIXES = (
     r"pep\.all|cds\.all|cdna\.all|aa|cds|prot|mpfa|gbf|gpff|embl|seq|txt|tsv|csv|gff3?|gtf|splice"
 )

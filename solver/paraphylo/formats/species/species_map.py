@@ -17,6 +17,7 @@ from paraphylo.formats.report import Report, shown
 from paraphylo.formats.text.input_file import InputFile
 from paraphylo.formats.text.rows import SPACES, Head, Row, Table, is_comment, key, number
 from paraphylo.formats.text.tables import unguarded
+from paraphylo.model.relation import GeneName
 from paraphylo.progress import Progress
 
 _SPECIES = re.compile(r"(species|taxon|genome|organism)(name|id)?")
@@ -46,7 +47,9 @@ class SpeciesMap:
         patterns = sorted((entry for entry in self.entries if "*" in entry), key=_specificity)
         self._patterns = [(pattern.split("*"), self.entries[pattern]) for pattern in patterns]
         self._prefixes = {parts[0]: species for parts, species in self._patterns if parts[1:] == [""]}
-        self._lengths = sorted({len(prefix) for prefix in self._prefixes}, reverse=True)
+        self._prefix = re.compile(
+            "|".join(map(re.escape, self._prefixes)) if self._prefixes else "(?!)"
+        ).match
 
     def species(self, gene: str) -> list[str]:
         """The species of `gene`: none, one, or several for a shared RefSeq id."""
@@ -54,11 +57,13 @@ class SpeciesMap:
             return found
         if len(self._prefixes) < len(self._patterns):
             found = next((species for parts, species in self._patterns if _matches(parts, gene)), None)
-        else:
-            for length in self._lengths:
-                if found := self._prefixes.get(gene[:length]):
-                    break
+        elif prefix := self._prefix(gene):
+            return self._prefixes[prefix[0]]
         return found or self._by_accession.get(accession_in(gene), [])
+
+    def genes(self, gene: str) -> list[GeneName]:
+        found = self.species(gene)
+        return [(found[0], gene)] if len(found) == 1 else [(species, gene) for species in found]
 
     @cached_property
     def _by_accession(self) -> dict[str, list[str]]:

@@ -28,7 +28,7 @@ from paraphylo.formats.text.workbooks import is_workbook, sheets
 from paraphylo.progress import Progress
 
 _OPEN_ZIPS = 8
-_HIDDEN = "hidden file"
+HIDDEN = "hidden file"
 _ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
 _TAR_MARK = slice(257, 262)
 
@@ -100,7 +100,7 @@ class _Finder:
                 if is_folder:
                     waiting.extend((entry, False) for entry in self._visible(path))
                 elif is_hidden(path.name) and (not named or path.name.startswith(("._", ".DS_"))):
-                    self.report.skip(name, _HIDDEN)
+                    self.report.skip(name, HIDDEN)
                 elif stat.S_ISREG(status.st_mode):
                     yield self._file(PurePath(name), path, named, top)
                 elif named and stat.S_ISFIFO(status.st_mode):
@@ -131,7 +131,7 @@ class _Finder:
     def _visible(self, folder: Path) -> Iterator[Path]:
         for entry in sorted(folder.iterdir(), reverse=True):
             if is_hidden(entry.name):
-                self.report.skip(mend(str(entry)), _HIDDEN)
+                self.report.skip(mend(str(entry)), HIDDEN)
             else:
                 yield entry
 
@@ -188,7 +188,7 @@ class _Finder:
         if any(self._is_skipped(archive.path.joinpath(*parts[: end + 1])) for end in range(len(parts))):
             return None
         if any(map(is_hidden, parts)):
-            self.report.skip(str(path), _HIDDEN)
+            self.report.skip(str(path), HIDDEN)
             return None
         return path
 

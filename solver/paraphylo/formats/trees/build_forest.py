@@ -29,15 +29,42 @@ def leaves_are_species(found: Collector) -> bool:
     return few and sum(map(len, found.trees)) > 1 and all(species == UNKNOWN for species, _ in found.mentions)
 
 
-def separate_copies(found: Collector, meanings: list[list[GeneName]], genes: int) -> bool:
-    """Make each further leaf of one name a gene of its own, ``id#2``. Changes the trees and `meanings`.
+def separate_copies(found: Collector, meanings: list[list[GeneName]], genes: dict[GeneName, None]) -> None:
+    """Make each further leaf of one name a gene of its own, ``id#2``.
 
-    `genes` is the number of distinct genes in `meanings`. Returns whether those may have changed.
+    Changes the trees, `meanings`, and `genes`, which holds those of `meanings`.
     """
     (forest,) = found.trees
-    leaves = forest.label >= 0
-    if len(meanings) == genes == sum(map(len, meanings)) == np.count_nonzero(leaves):
-        return False
+    if len(genes) != len(meanings) or set(map(len, meanings)) != {1}:
+        _one_mention_each(found, meanings, genes)
+    uses = np.bincount(forest.label[forest.label >= 0])
+    if uses.max() == 1:
+        return
+    repeating = np.unique(forest.tree_of_node[(forest.label >= 0) & (uses[forest.label] > 1)])
+    # Sorted, so that the new names do not depend on the order of the trees.
+    with_copies = [forest[number] for number in found.paced(repeating.tolist())]
+    with_copies.sort(key=lambda tree: ([meanings[m] for m in tree.leaves().tolist()], tree.parent.tolist()))
+    copies = Counter[int]()
+    for tree in found.paced(with_copies):
+        for leaf in np.flatnonzero(tree.label >= 0).tolist():
+            mention = int(tree.label[leaf])
+            copies[mention] += 1
+            if copies[mention] > 1 and meanings[mention]:
+                species, gene = meanings[mention][0]
+                while (name := (species, f"{gene}#{copies[mention]}")) in genes:
+                    copies[mention] += 1
+                tree.label[leaf] = len(meanings)
+                meanings.append([name])
+                genes[name] = None
+    repeated = sorted(name for mention in np.flatnonzero(uses > 1) for name in meanings[mention])
+    if ids := [gene for species, gene in repeated if species != gene]:
+        found.report.warn(
+            f"Some leaf names occur more than once ({listed(ids, 2)}), and each leaf counts as a gene of "
+            "its own. If the trees are replicates of one family, its evidence counts several times."
+        )
+
+
+def _one_mention_each(found: Collector, meanings: list[list[GeneName]], genes: dict[GeneName, None]) -> None:
     shared = [mention for mention, names in enumerate(found.paced(meanings)) if len(names) > 1]
     if shared:
         found.report.warn(
@@ -46,36 +73,14 @@ def separate_copies(found: Collector, meanings: list[list[GeneName]], genes: int
         )
         for mention in shared:
             meanings[mention] = []
+        genes.clear()
+        genes.update((name, None) for names in found.paced(meanings) for name in names)
     # One gene can be mentioned in two ways, with its species and without.
     first: dict[tuple[GeneName, ...], int] = {}
     numbered = enumerate(found.paced(meanings))
     same = np.array([*(first.setdefault(tuple(names), m) for m, names in numbered), -1], np.int32)
-    forest.label[:] = same[forest.label]
-    uses = np.bincount(forest.label[leaves])
-    if uses.max() == 1:
-        return True
-    # Sorted, so that the new names do not depend on the order of the trees.
-    with_copies = [tree for tree in found.paced(forest) if uses[tree.leaves()].max() > 1]
-    with_copies.sort(key=lambda tree: ([meanings[m] for m in tree.leaves().tolist()], tree.parent.tolist()))
-    taken = {name for names in found.paced(meanings) for name in names}
-    copies = Counter[int]()
-    for tree in found.paced(with_copies):
-        for leaf in np.flatnonzero(tree.label >= 0).tolist():
-            mention = int(tree.label[leaf])
-            copies[mention] += 1
-            if copies[mention] > 1 and meanings[mention]:
-                species, gene = meanings[mention][0]
-                while (name := (species, f"{gene}#{copies[mention]}")) in taken:
-                    copies[mention] += 1
-                tree.label[leaf] = len(meanings)
-                meanings.append([name])
-    repeated = sorted(name for mention in np.flatnonzero(uses > 1) for name in meanings[mention])
-    if ids := [gene for species, gene in repeated if species != gene]:
-        found.report.warn(
-            f"Some leaf names occur more than once ({listed(ids, 2)}), and each leaf counts as a gene of "
-            "its own. If the trees are replicates of one family, its evidence counts several times."
-        )
-    return True
+    for forest in found.trees:
+        forest.label[:] = same[forest.label]
 
 
 def build_forest(found: Collector, numbering: Numbering) -> Forest:

@@ -1,0 +1,106 @@
+"""The import dialog's list of files: what each was taken for, and the user's word on that."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QFontDatabase, QPalette
+from PySide6.QtWidgets import (
+    QComboBox,
+    QHeaderView,
+    QLabel,
+    QPlainTextEdit,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QWidget,
+)
+
+from paraphylo.formats.preview import Preview
+from paraphylo.formats.text.archives import HIDDEN
+from paraphylo.model.dataset import READ_AS
+from paraphylo_gui.widgets.basic import column, described, row
+from paraphylo_gui.widgets.text import tooltip
+
+_PATH, _TEXT = Qt.ItemDataRole.UserRole, Qt.ItemDataRole.UserRole + 1
+_WORDS = {"skip": "Skip it", "detect": "Read it, whatever it is"}
+
+
+class FileChoice(QWidget):
+    changed = Signal()
+
+    def __init__(self, read_as: tuple[tuple[str, str], ...]):
+        super().__init__()
+        self._choices = dict(read_as)
+        self.files = described(QTreeWidget(rootIsDecorated=False, uniformRowHeights=True), "Files")
+        self.files.setAlternatingRowColors(True)
+        self.files.setHeaderLabels(["File", "Taken for"])
+        self.files.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.files.setTextElideMode(Qt.TextElideMode.ElideMiddle)
+        self.read_as = described(QComboBox(), "Read as", "Overrule what the selected file was taken for.")
+        self.read_as.addItem("What it was taken for", "")
+        for choice, name in READ_AS.items():
+            self.read_as.addItem(_WORDS.get(choice, name[0].upper() + name[1:]), choice)
+        self.lines = described(QPlainTextEdit(readOnly=True, tabChangesFocus=True), "First lines of the file")
+        self.lines.setLineWrapMode(QPlainTextEdit.LineWrapMode.NoWrap)
+        self.lines.setFont(QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont))
+        caption = QLabel("&Read this file as")
+        caption.setBuddy(self.read_as)
+        choosing = row(caption, self.read_as)
+        choosing.setStretch(1, 1)
+        layout = column(self.files, choosing, self.lines)
+        layout.setStretch(0, 5)
+        layout.setStretch(2, 3)
+        self.setLayout(layout)
+        self.files.currentItemChanged.connect(self._show_current)
+        self.read_as.activated.connect(self._choose)
+        self._show_current()
+
+    def count(self) -> int:
+        return self.files.topLevelItemCount()
+
+    def chosen(self) -> tuple[tuple[str, str], ...]:
+        return tuple(sorted(self._choices.items()))
+
+    def show_preview(self, preview: Preview) -> None:
+        """The files that are read come first. The selected file stays selected."""
+        current = self.files.currentItem()
+        selected = current.data(0, _PATH) if current else None
+        entries = [
+            (
+                file.name,
+                file.format + (f" of {file.species}" if file.species else ""),
+                "\n".join((file.problem, "", *file.lines) if file.problem else file.lines),
+            )
+            for file in preview.files
+        ]
+        listed = {file.name for file in preview.files}
+        entries += [(name, f"skipped: {why}", "") for name, why in preview.skipped if name not in listed]
+        shared = len(os.path.commonprefix([f"{Path(name).parent}{os.sep}" for name, _, _ in entries]))
+        self.files.clear()
+        for name, taken_for, text in entries:
+            item = QTreeWidgetItem(self.files, [name[name.rfind(os.sep, 0, shared) + 1 :], taken_for])
+            item.setData(0, _PATH, name)
+            item.setData(0, _TEXT, text)
+            for place, tip in enumerate((name, taken_for)):
+                item.setToolTip(place, tooltip(tip))
+                if name not in listed:
+                    item.setForeground(place, self.palette().brush(QPalette.ColorRole.PlaceholderText))
+            if name == selected or not self.files.currentItem():
+                self.files.setCurrentItem(item)
+
+    def _show_current(self) -> None:
+        item = self.files.currentItem()
+        self.read_as.setEnabled(bool(item) and not item.text(1).endswith(HIDDEN))
+        self.lines.setPlainText(item.data(0, _TEXT) if item else "")
+        self.lines.setPlaceholderText(item.text(1) if item else "")
+        choice = self._choices.get(item.data(0, _PATH), "") if item else ""
+        self.read_as.setCurrentIndex(self.read_as.findData(choice))
+
+    def _choose(self) -> None:
+        name = self.files.currentItem().data(0, _PATH)
+        self._choices[name] = self.read_as.currentData()
+        if not self._choices[name]:
+            del self._choices[name]
+        self.changed.emit()
