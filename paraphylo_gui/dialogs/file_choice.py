@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+from itertools import takewhile
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -77,10 +77,11 @@ class FileChoice(QWidget):
         ]
         listed = {file.name for file in preview.files}
         entries += [(name, f"skipped: {why}", "") for name, why in preview.skipped if name not in listed]
-        shared = len(os.path.commonprefix([f"{Path(name).parent}{os.sep}" for name, _, _ in entries]))
+        folders = zip(*(Path(name).parent.parts for name, _, _ in entries), strict=False)
+        shared = len(list(takewhile(lambda parts: len(set(parts)) == 1, folders)))
         self.files.clear()
         for name, taken_for, text in entries:
-            item = QTreeWidgetItem(self.files, [name[name.rfind(os.sep, 0, shared) + 1 :], taken_for])
+            item = QTreeWidgetItem(self.files, [str(Path(*Path(name).parts[shared:])), taken_for])
             item.setData(0, _PATH, name)
             item.setData(0, _TEXT, text)
             for place, tip in enumerate((name, taken_for)):

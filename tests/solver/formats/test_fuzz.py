@@ -41,6 +41,9 @@ SAMPLES = {
     "genbank": genbank(
         [("1..9", 'locus_tag="L"', "transl_table=4"), ("1..6", 'translation="MK"')], "ATGAAATAA"
     ),
+    "gff": "c\tx\tCDS\t1\t9\t.\t+\t0\tID=a;Parent=g;transl_table=4\n##FASTA\n>c\nATGAAATAA\n",
+    "biomart": "Gene stable ID,Rat gene stable ID,Rat homology type\na1,b1,ortholog_one2one\n",
+    "plain newick": "OG1: ((a1:1,b1:2)9:3,c1);\n(a2,b2);\n",
     "gzip": gzip.compress(TABLE.encode(), mtime=0),
     "zip": zipped({"p": TABLE}),
 }
@@ -65,6 +68,15 @@ def check(dataset):
     if dataset.gene_trees is not None:
         labels = dataset.gene_trees.label
         assert sorted(labels[labels >= 0]) == list(range(len(genes)))
+
+
+@pytest.mark.parametrize("sample", [name for name in SAMPLES if name != "nothing"])
+def test_the_undamaged_samples_load(folder, sample):
+    data = SAMPLES[sample]
+    (folder / "A-B.txt").write_bytes(data if isinstance(data, bytes) else data.encode())
+    dataset = load([folder / "A-B.txt"], ImportOptions(str(folder / "map")))
+    check(dataset)
+    assert len(dataset.genes)
 
 
 @pytest.mark.parametrize("sample", SAMPLES)
@@ -103,12 +115,15 @@ def test_any_names_survive_newick_and_tables(names):
 
 
 @given(
-    st.lists(st.lists(st.text("ab #", max_size=2), min_size=2, max_size=3), min_size=1),
+    st.lists(st.lists(st.text("ab #", max_size=2), min_size=2, max_size=3), min_size=1)
+    | st.lists(st.lists(st.text("ab", min_size=1, max_size=2), min_size=3, max_size=3), min_size=1),
     st.sampled_from("\t; "),
 )
 def test_splitting_a_whole_chunk_equals_splitting_each_line(rows, delimiter):
     lines = [delimiter.join(row) for row in rows]
     columns = Table(None, delimiter)._regular_columns("\n".join(lines) + "\n")
+    is_plain = len(set(map(len, rows))) == 1 and all(cell.isalpha() for row in rows for cell in row)
+    assert columns or not is_plain
     if columns and len(columns) > 1 and all(map(all, columns[:2])):
         assert [split(line, delimiter)[:2] for line in lines] == [
             list(x) for x in zip(*columns[:2], strict=True)

@@ -186,3 +186,10 @@ def test_the_readers_import_nothing_heavy():
     code = "import sys, paraphylo.formats.preview; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"Bio", "numba", "scipy", "openpyxl", "pyrodigal"} & set(loaded.split())
+
+
+def test_one_path_will_do_and_a_dataset_shows_what_it_holds(write):
+    path = write("p", TABLE)
+    for dataset in (load(path), load(str(path))):
+        assert repr(dataset) == "<Dataset of 3 species, 3 genes, 3 ortholog pairs>"
+        assert dataset.species == ("A", "B", "C") and dataset.counts == {"A": 1, "B": 1, "C": 1}

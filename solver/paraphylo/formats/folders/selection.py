@@ -18,7 +18,7 @@ from paraphylo.formats.folders.nearby import better_file
 from paraphylo.formats.folders.overruling import Overruling
 from paraphylo.formats.folders.result_folders import OUR_PAIRS
 from paraphylo.formats.genomes import fasta, gff
-from paraphylo.formats.genomes.genome_files import GenomeFiles, group_by_species, settled
+from paraphylo.formats.genomes.genome_files import GenomeFiles, group_by_species, is_lesser, settled
 from paraphylo.formats.pairs import pair_table
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids, species_map
@@ -152,7 +152,7 @@ class Selection:
             raise self._nothing_to_read(paths)
         for file in self._empty:
             self.report.skip(file.name, "empty")
-            if _named_as_sequences(file):
+            if _named_as_sequences(file) and not is_lesser(file):
                 self.report.warn(f"{file.path.name} is empty, so that species is missing.")
         for file in [*self.files[pair_table.PAIR_TABLE], *self.files[species_map.SPECIES_MAP]]:
             if _named_as_sequences(file) and self.of_kind(Kind.SEQUENCES):

@@ -70,7 +70,7 @@ class GenomeFiles:
     def forms(self) -> list[Format]:
         """The formats that hold sequences, the best first. Any whole form is better than a part."""
         present = [form for form in BY_PREFERENCE if self.files[form]]
-        return sorted(present, key=lambda form: _is_lesser(self.files[form][0]))
+        return sorted(present, key=lambda form: is_lesser(self.files[form][0]))
 
     @property
     def annotation(self) -> InputFile | None:
@@ -95,7 +95,7 @@ def group_by_species(files: Mapping[Format, Sequence[InputFile]]) -> list[Genome
     An annotation that belongs to no sequences is in a group without `forms`.
     """
     entries = [(file, form) for form in (*BY_PREFERENCE, *_ANNOTATIONS) for file in files.get(form, ())]
-    entries.sort(key=lambda entry: (entry[1] in _ANNOTATIONS, _is_lesser(entry[0])))
+    entries.sort(key=lambda entry: (entry[1] in _ANNOTATIONS, is_lesser(entry[0])))
     by_folder = _named_by_folder(entries)
     releases = {match[1] for file, _ in entries if (match := _ENSEMBL_FILE.match(file.path.name))}
     groups: dict[str, GenomeFiles] = {}
@@ -109,7 +109,7 @@ def group_by_species(files: Mapping[Format, Sequence[InputFile]]) -> list[Genome
         for own in group.files.values():
             own.sort(
                 key=lambda file: (
-                    _is_lesser(file),
+                    is_lesser(file),
                     "genomic" not in file.path.name,
                     file.path.suffix == ".fsa",
                 )
@@ -142,11 +142,11 @@ def _download_of(name: str, releases: set[str]) -> str:
 
 def _stands_apart(file: InputFile, form: Format, name: str, other: GenomeFiles, releases: set[str]) -> bool:
     """``A_genes.faa`` beside ``A_genome.faa`` may be anything, so they keep their own names."""
-    is_rival = other.forms[:1] == [form] and other.name != name and not _is_lesser(file)
+    is_rival = other.forms[:1] == [form] and other.name != name and not is_lesser(file)
     return is_rival and not _download_of(name, releases)
 
 
-def _is_lesser(file: InputFile) -> bool:
+def is_lesser(file: InputFile) -> bool:
     """Whether the name shows a part of the genome, or a form that is derived from a better one."""
     name = file.path.name
     return bool(_IS_LESSER.search(species_name(name)) or _ENSEMBL_PART.search(name))
@@ -159,7 +159,7 @@ def _check_rivals(group: GenomeFiles) -> None:
         is_copy = file.path.suffix == ".fsa" or (
             _ACCESSION.match(file.path.name) and "genomic" in best.path.name
         )
-        if (_is_lesser(file) and not _is_lesser(best)) or is_copy:
+        if (is_lesser(file) and not is_lesser(best)) or is_copy:
             continue
         if file.text() != best.text():
             cause = f"This file and {best.name} differ, and both would be the species {group.name}."

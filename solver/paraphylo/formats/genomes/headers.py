@@ -56,7 +56,9 @@ def protein_of(header: str, sequence: str) -> Protein:
         return Protein(name, description, sequence, locus, True, symbols=symbols_of(symbol, locus))
     implied = _ISOFORM_IDS.fullmatch(name) if len(name) < 200 else None
     gene = implied[implied.lastindex or 0] if implied else ""
-    return Protein(name, description, sequence, gene, False, symbol, symbols_of(symbol))
+    # Several UniProt accessions may be of one gene.
+    located = bool(implied and (implied.lastindex or 0) > 2)
+    return Protein(name, description, sequence, gene, located, symbol, symbols_of(symbol))
 
 
 def product_name(description: str) -> str:

@@ -151,7 +151,7 @@ def _agreeing(same: list[tuple[int, str]], ordered: Sequence[Protein]) -> Iterat
 
 
 def merge_similar(genes: Iterable[Gene], progress: Progress) -> list[Gene]:
-    """Join genes that `look_like_isoforms`, unless their files place them at different loci.
+    """Join genes that `look_like_isoforms`, unless their files say that they are different genes.
 
     A protein joins one longer protein only, so a fragment that fits two paralogs does not join those.
     """
@@ -163,11 +163,7 @@ def merge_similar(genes: Iterable[Gene], progress: Progress) -> list[Gene]:
         protein, words = gene[0], _ANCHOR.findall(gene[0].sequence)
         votes = Counter(holder[word] for word in words if word in holder)
         candidates = (seen[place] for place, _ in votes.most_common(_CANDIDATES))
-        fitting = (
-            home
-            for other, home in candidates
-            if not _at_other_loci(protein, other) and look_like_isoforms(protein.sequence, other.sequence)
-        )
+        fitting = (home for other, home in candidates if _seem_one_gene(protein, other))
         if (home := next(fitting, None)) is None:
             merged.append(home := [])
         home += gene
@@ -176,8 +172,13 @@ def merge_similar(genes: Iterable[Gene], progress: Progress) -> list[Gene]:
     return [sorted(gene, key=_longest_first) for gene in merged]
 
 
-def _at_other_loci(a: Protein, b: Protein) -> bool:
-    return bool((a.annotated_gene and b.annotated_gene) or (a.located and b.located))
+def _are_told_apart(a: Protein, b: Protein) -> bool:
+    are_named = a.gene_name and b.gene_name and a.gene_name != b.gene_name
+    return bool(are_named or (a.annotated_gene and b.annotated_gene) or (a.located and b.located))
+
+
+def _seem_one_gene(short: Protein, long: Protein) -> bool:
+    return not _are_told_apart(short, long) and look_like_isoforms(short.sequence, long.sequence)
 
 
 def likely_isoforms(proteins: Sequence[Protein]) -> list[str]:
@@ -195,7 +196,7 @@ def likely_isoforms(proteins: Sequence[Protein]) -> list[str]:
         pairs = list(_sharing_ends(ordered, names))
         if len(pairs) > least:
             sample = pairs[:: len(pairs) // _CHECKED + 1]
-            found = [a.id for a, b in sample if look_like_isoforms(a.sequence, b.sequence)]
+            found = [a.id for a, b in sample if _seem_one_gene(a, b)]
             if len(found) * len(pairs) > least * len(sample):
                 return found
     return []

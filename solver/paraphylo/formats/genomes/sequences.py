@@ -21,7 +21,7 @@ _COMPLEMENT = str.maketrans("ACGTUMRYKVHDB", "TGCAAKYRMBDHV")
 class Protein(NamedTuple):
     """`gene` and `annotated_gene` are equal for the isoforms of one gene, by its own file and by another.
 
-    `located`: `gene` is a stated locus, and not just implied by the id. Paralogs may share a `gene_name`.
+    `located`: another `gene` is surely another locus. Paralogs may share a `gene_name`.
     `symbols` are the other names that a user may search for, joined by spaces. All may be empty.
     """
 

@@ -141,14 +141,15 @@ def automatic_rule_fits(ids: Collection[str], separator: str, progress: Progress
 
 
 def _species_by_rule(ids: Iterable[str], side: str, separator: str) -> set[str]:
-    species = set()
+    species, are_endings = set(), side == "prefix"
     for gene in ids:
         if (name := split_id(gene, side, separator)) is None:
             return set()
         species.add(name[0])
+        are_endings = are_endings and separator != "|" and bool(_ISOFORM.fullmatch(name[1]))
     # The digits after a dot or an underscore are versions and serial numbers.
     numbered = side == "suffix" and all(re.fullmatch(r"\d{1,3}(\W.*)?", name) for name in species)
-    return set() if len(species) < 2 or numbered or _are_no_species(species) else species
+    return set() if len(species) < 2 or numbered or are_endings or _are_no_species(species) else species
 
 
 def check_options(options: ImportOptions) -> None:

@@ -21,6 +21,7 @@ ID_WORDS = re.compile(
 _EPITHET = re.compile(r"[a-z]{3,}|sp")
 _MEETING = 0.6
 _PRESENT = 0.4
+_COMPARED = 3
 _MOST_WORDS = 12
 
 _Member = tuple[int, str]
@@ -39,6 +40,8 @@ def leading_names(families: Sequence[Iterable[str]], progress: Progress) -> list
         words, own, is_all = waiting.pop()
         groups, rest = _by_next_word(own)
         kept = {word: group for word, group in groups.items() if _may_name(word, group, words, len(families))}
+        if not (is_all or _are_epithets(words, kept)):
+            kept = _without_alternatives(kept)
         rest += [member for word, group in groups.items() if word not in kept for member in group]
         if len(words) < _MOST_WORDS and len(kept) == 1 and not rest:
             waiting += [([*words, word], group, is_all) for word, group in kept.items()]
@@ -75,6 +78,17 @@ def _may_name(word: str, group: list[_Member], before: list[str], families: int)
 
 def _are_epithets(before: list[str], words: Iterable[str]) -> bool:
     return len(before) == 1 and before[0].isalpha() and all(map(_EPITHET.fullmatch, words))
+
+
+def _without_alternatives(groups: dict[str, list[_Member]]) -> dict[str, list[_Member]]:
+    """Two groups that hardly ever share a family are kinds of id within one species."""
+    present = {word: {family for family, _ in group} for word, group in groups.items()}
+    largest = sorted(present.values(), key=len)[-_COMPARED:]
+    return {
+        word: groups[word]
+        for word, own in present.items()
+        if all(10 * len(own & other) > min(len(own), len(other)) for other in largest)
+    }
 
 
 def _meet(groups: list[list[_Member]]) -> bool:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from statistics import median
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import combinations, pairwise, product
+from statistics import mean, median
 
 from paraphylo.formats.collector import Collector
 from paraphylo.formats.genomes.proteomes import Proteome
@@ -99,20 +100,22 @@ def _families(counts: Mapping[str, int], proteomes: Sequence[Proteome], found: C
 
 
 def _hold_homologs(proteomes: Sequence[Proteome]) -> bool:
-    """Whether the proteins of a file resemble each other, far more than those of the next file."""
+    """Whether most proteins of a file resemble each other, and not those of the next file."""
     chosen = sorted(proteomes, key=lambda proteome: proteome.species)[:: len(proteomes) // _FILES + 1]
     samples = [
         [_words(gene[0].sequence) for gene in p.genes[:: len(p.genes) // _PROTEINS + 1]]
         for p in chosen
         if len(p.genes) > 2
     ]
-    alike = []
-    for own, other in zip(samples, samples[1:] + samples[:1], strict=True):
-        inside, outside = Counter(word for words in own for word in words), set().union(*other)
-        for words in own:
-            shared = sum(inside[word] > 1 for word in words)
-            alike.append(shared > max(0.04 * len(words), 4 * len(words & outside)))
-    return len(samples) > 2 and sum(alike) > 0.75 * len(alike)
+
+    def alike_share(pairs: Iterable[tuple[set[str], set[str]]]) -> float:
+        return mean(len(a & b) >= max(2, 0.01 * min(len(a), len(b))) for a, b in pairs)
+
+    if len(samples) < 3:
+        return False
+    inside = alike_share(pair for own in samples for pair in combinations(own, 2))
+    between = alike_share(pair for own, other in pairwise(samples) for pair in product(own, other))
+    return inside > max(0.6, 3 * between)
 
 
 def _words(sequence: str) -> set[str]:
