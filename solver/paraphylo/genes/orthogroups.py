@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from threading import Lock
 from weakref import WeakKeyDictionary
@@ -16,6 +16,8 @@ from paraphylo.curate import resolve
 from paraphylo.errors import InputError
 from paraphylo.genes.naming import common_description
 from paraphylo.history.ancestry import trace_ancestry
+from paraphylo.history.refinement import refine_cotrees
+from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.families import family_name
 from paraphylo.model.history import Ancestry
@@ -96,7 +98,11 @@ def ancestry_of(result: Result, progress: Progress | None = None, tree: Tree | N
         return result.history.ancestry
     progress = progress or Progress()
     if tree is not None:
-        return trace_ancestry(result, result.refined, tree, progress)
+        refined = result.refined
+        if refined is not None and result.fit and result.dataset.gene_trees is None:
+            # The saved correction leans toward the inferred tree.
+            refined = refine_cotrees(replace(result, fit=replace(result.fit, tree=tree)), Workers(), progress)
+        return trace_ancestry(result, refined, tree, progress)
     with _computing:
         if result not in _computed:
             tree = result.fit.tree if result.fit else Tree.from_clusters(_species(result), [])
