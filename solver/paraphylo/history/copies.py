@@ -25,7 +25,8 @@ def copies_in_ancestor(forest: Forest, species_of: Ints, side_of: Ints) -> Fores
     own = np.full(len(parent), -1)
     own[leaf] = species
     bits, side, size, doubled = _survey(parent, own, side_of[present].astype(np.int64))
-    copy, event = _assign(parent, forest.event == Event.DUPLICATION, bits, side, size, doubled)
+    narrow = np.full(side_of.max() + 1, -1)
+    copy, event = _assign(parent, forest.event == Event.DUPLICATION, bits, side, size, doubled, narrow)
     above = np.pad(np.where(copy >= 0, len(parent) + copy, parent), (0, len(event)), constant_values=-1)
     return regrow(
         above,
@@ -80,9 +81,12 @@ def _survey(parent: Ints, species: Ints, side_of: Ints) -> tuple[Ints, Ints, Int
 
 @kernel
 def _assign(
-    parent: Ints, duplication: Bools, bits: Ints, side: Ints, size: Ints, doubled: Bools
+    parent: Ints, duplication: Bools, bits: Ints, side: Ints, size: Ints, doubled: Bools, narrow: Ints
 ) -> tuple[Ints, Ints]:
-    """The copy that each largest uncut subtree belongs to (-1 at other nodes), and each copy's top event."""
+    """The copy that each largest uncut subtree belongs to (-1 at other nodes), and each copy's top event.
+
+    `narrow` is room for the latest copy that lies on each side alone.
+    """
     count = len(parent)
     holds_doubled = doubled.copy()
     for node in range(count):
@@ -90,7 +94,7 @@ def _assign(
             holds_doubled[parent[node]] = True
     cut, stray = np.full(count, False), np.full(count, False)
     copy, first, sibling = np.full(count, -1), np.full(count, -1), np.full(count, -1)
-    event, copies = np.full(count, _SPECIATION), 0
+    event, copies, tree_start = np.full(count, _SPECIATION), 0, 0
     for node in range(count - 1, -1, -1):
         above, wide = parent[node], side[node] == _SEVERAL
         if above >= 0:
@@ -99,14 +103,15 @@ def _assign(
             if not (duplication[above] or holds_doubled[node] or (doubled[above] and wide)):
                 stray[node] = True
                 continue
-            # The copies on one side only may all be younger, which needs the fewest losses.
-            other = first[above]
-            while not wide and other >= 0 and side[other] != side[node]:
-                other = sibling[other]
-            if not wide and other >= 0:
-                copy[node], event[copy[other]] = copy[other], _DUPLICATION
-                continue
             first[above], sibling[node] = node, first[above]
+            if not wide:
+                # The copies on one side only may all be younger, which needs the fewest losses.
+                if narrow[side[node]] >= tree_start:
+                    copy[node], event[narrow[side[node]]] = narrow[side[node]], _DUPLICATION
+                    continue
+                narrow[side[node]] = copies
+        else:
+            tree_start = copies
         cut[node] = wide and (duplication[node] or holds_doubled[node])
         if not cut[node]:
             copy[node], copies = copies, copies + 1

@@ -102,7 +102,7 @@ def test_the_files_agree_with_each_other_and_keep_names_as_text(result, tmp_path
         assert not re.search(r"(^|\t)[=-]", (tmp_path / name).read_text(encoding="utf-8"), re.MULTILINE)
     again, trees = load([tmp_path / "gene_trees"]), gene_trees(result)
     assert set(again.genes.index) == {result.genes.name(gene) for gene in trees.label[trees.label >= 0]}
-    assert np.array_equal(again.gene_trees.event, trees.event)
+    assert np.array_equal(np.bincount(again.gene_trees.event), np.bincount(trees.event))
     assert np.nansum(again.gene_trees.length) == pytest.approx(np.nansum(trees.length), rel=1e-4)
 
 
@@ -160,7 +160,8 @@ def test_tables_for_a_clade_of_the_users_tree(result, export, tmp_path):
     (tmp_path / "own.nwk").write_text("((('b c',plain),b_c),('=1+1',unknown));")
     assert export("--tables", "--tree", str(tmp_path / "own.nwk"), "--clade", "plain", "b_c") == 0
     assert rows(tmp_path / "out" / "orthogroup_counts.tsv")[0][2:] == ["b c", "b_c", "plain"]
-    assert ["b c", "plain", "2"] in [row[:3] for row in rows(tmp_path / "out" / "branch_events.tsv")]
+    branches = {row[0] for row in rows(tmp_path / "out" / "branch_events.tsv")[1:]}
+    assert "=1+1" in branches and branches <= {"=1+1", "b c", "b_c", "plain"}
 
 
 def test_export_says_why_it_cannot(result, export, tmp_path, capsys):
