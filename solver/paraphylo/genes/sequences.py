@@ -15,12 +15,12 @@ from paraphylo.jobs.workers import Workers
 from paraphylo.model.relation import Genes
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
+from paraphylo.words import plain_names
 
 SUPERMATRIX, PARTITIONS = "supermatrix.faa", "partitions.nex"
 
 _GROUP_FILE = re.compile(r"(OG|F)[1-9][0-9]*(\.[1-9][0-9]*)?\.faa")
 _NOT_STANDARD = re.compile(r"[^ARNDCQEGHILKMFPSTWYVBZX-]")
-_UNSAFE_IN_TAXON = re.compile(r"[^A-Za-z0-9_.-]")
 _LINE = 60
 
 
@@ -109,20 +109,9 @@ def supermatrix(
             pieces[one].append(own.get(one, "-" * len(rows[0])))
         lines.append(f"  charset {groups.name(group)} = {columns + 1}-{columns + len(rows[0])};")
         columns += len(rows[0])
-    taxa = _taxon_names([groups.genes.species[one] for one in species])
+    taxa = plain_names([groups.genes.species[one] for one in species])
     matrix = _records(taxa, (_NOT_STANDARD.sub("X", "".join(pieces[one])) for one in species))
     return matrix, "\n".join([*lines, "end;", ""])
-
-
-def _taxon_names(names: Sequence[str]) -> list[str]:
-    """Different names of only such letters as every tree program takes."""
-    taxa: list[str] = []
-    for name in names:
-        taxon = _UNSAFE_IN_TAXON.sub("_", name)
-        while taxon in taxa or (taxon != name and taxon in names):
-            taxon += f"_{len(taxa) + 1}"
-        taxa.append(taxon)
-    return taxa
 
 
 def _records(headers: Iterable[str], sequences: Iterable[str]) -> str:

@@ -89,7 +89,9 @@ def test_with_losses_the_events_are_those_of_each_true_tree():
     )
     losses = Counter()
     for family, tree in enumerate(truth.gene_trees):
-        losses.update((family, node) for node in reconcile(tree, genes, species).losses[:, 1].tolist())
+        losses.update(
+            (family, node) for node in reconcile(tree, genes, species, cotree=True).losses[:, 1].tolist()
+        )
     true = true_events(truth)["losses"]
     assert found["losses"] == losses and (losses & true).total() > 0.9 * true.total() > 100
 
