@@ -86,22 +86,22 @@ def _attempt(scene: Scene, facts: BranchFacts, style: TreeStyle, remark: str, sp
     drawing: Pen
     if style.layout == "unrooted":
         drawing = unrooted = UnrootedDrawing(facts, style, scene.typeface, span)
-        span, unit = unrooted.span, unrooted.unit
+        drawn, unit = unrooted.span, unrooted.unit
     else:
         drawing = rooted = _rooted(facts, style, scene.typeface, span)
-        span, unit = rooted.tree.span, rooted.tree.span / rooted.tree.layout.height
+        drawn, unit = rooted.tree.span, rooted.tree.span / rooted.tree.layout.height
     drawing.finish(scene)
 
     def finish(left: float, width: float) -> None:
         if facts.lengths(style) is not None:
-            _add_scale_bar(scene, drawing.tree, unit, left)
+            _add_scale_bar(scene, drawing.tree, unit, drawn, left)
         scale = " Branch lengths are not to scale." * (facts.lengths(style) is None)
         if drawing.left_off:
             scale += f" There is no room for {counted(drawing.left_off, 'number')} on short branches."
         add_key(scene, drawing.tree, legend_entries(drawing), remark + scale, left, width)
         add_navigation(scene, [drawing])
 
-    return Attempt(scene, span, drawing.crowded, finish)
+    return Attempt(scene, drawn, drawing.crowded, finish)
 
 
 def _rooted(facts: BranchFacts, style: TreeStyle, typeface: Typeface, span: float | None) -> TreeDrawing:
@@ -206,9 +206,9 @@ def add_navigation(scene: Scene, drawings: Sequence[Pen]) -> None:
     scene.describe = describe
 
 
-def _add_scale_bar(scene: Scene, tree: StyledTree, unit: float, left: float) -> None:
-    """`unit` is the points for one unit of length."""
-    length, y = round_step(tree.layout.height / 8), scene.bounds().bottom + 1.2 * tree.small
+def _add_scale_bar(scene: Scene, tree: StyledTree, unit: float, span: float, left: float) -> None:
+    """`unit` is the points for one unit of length, and `span` the size of the tree."""
+    length, y = round_step(span / unit / 8), scene.bounds().bottom + 1.2 * tree.small
     left, right = left + 1, left + 1 + length * unit
     scene.add(
         Lines([[(left, y), (right, y)], *([(x, y - 2), (x, y + 2)] for x in (left, right))], width=0.9),
