@@ -39,7 +39,7 @@ class Bars:
     title: str
     x_label: str = ""
     y_label: str = ""
-    stacks: Mapping[Entry, Floats] = field(default_factory=dict)
+    stacks: Mapping[Entry, Floats | Ints] = field(default_factory=dict)
     names: Sequence[str] = ()
     totals: Sequence[str] = ()
     tips: Sequence[str] = ()
