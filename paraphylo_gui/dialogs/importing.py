@@ -58,6 +58,9 @@ class ImportDialog(QDialog):
             "Two columns, of gene id (or its start and *) and species; or lines of species:gene1;gene2.",
         )
         self.example, self.problem = note(), Banner("", "warning")
+        self.use_map = button("Use it", lambda: self.map.setText(self._offered_map), role="small")
+        self.offer = Banner("", "info", self.use_map)
+        self.offer.hide()
         self.species = SpeciesChoice(options)
         self.merge = described(
             QCheckBox("&Merge isoforms that the headers do not mark", checked=options.merge_similar),
@@ -99,7 +102,7 @@ class ImportDialog(QDialog):
         strip.cancel.hide()
         bottom = row(None, strip, button("Cancel", self.reject), self.confirm)
         bottom.setStretch(1, 5)
-        self.setLayout(column(halves, self.problem, bottom, spacing=12, margin=16))
+        self.setLayout(column(halves, self.problem, self.offer, bottom, spacing=12, margin=16))
 
     def _connect(self) -> None:
         rule = (self.rule.currentIndexChanged, self.separator.textChanged, self.map.textChanged)
@@ -130,7 +133,6 @@ class ImportDialog(QDialog):
         if is_first and seen.needs_species_rule and self._rule().species_from == "auto":
             if seen.offered_map:
                 self._offered_map = seen.offered_map
-                self.map.setText(seen.offered_map)
             elif seen.suggestions and not self.map.text():
                 self.separator.setText(seen.suggestions[0].separator)
                 self.rule.setCurrentIndex(self.rule.findData(seen.suggestions[0].species_from))
@@ -146,10 +148,10 @@ class ImportDialog(QDialog):
 
     def _show_example(self) -> None:
         rule, ids = self._rule(), self._preview.sample_ids if self._preview else ()
+        offer = f"The species map {Path(self._offered_map).name} lies beside the input, and fits its ids."
+        self.offer.say(offer if self._offered_map and not rule.species_map else "")
         if not ids:
             self.example.setText("These files name the species of their genes." if self._preview else "")
-        elif rule.species_map == self._offered_map:
-            self.example.setText(f"{Path(self._offered_map).name} lies beside the input, and fits its ids.")
         elif rule.species_from in ("auto", "words"):
             self.example.setText(f"Gene ids look like {listing(list(ids[:2]))}.")
         elif name := split_id(ids[0], rule.species_from, rule.separator):

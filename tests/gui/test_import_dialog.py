@@ -60,6 +60,8 @@ def test_a_map_beside_the_trees_is_offered(opened, tmp_path):
     (tmp_path / "trees.nwk").write_text("((x1,x2),x3);\n((x4,x5),x6);\n")
     (tmp_path / "genes.link").write_text("A:x1;x4\nB:x2;x5\nC:x3;x6\n")
     dialog = opened(tmp_path / "trees.nwk")
+    assert "genes.link" in dialog.offer.text.text()
+    dialog.use_map.click()
     wait_until(dialog.confirm.isEnabled)
     assert dialog.options().species_map == str(tmp_path / "genes.link")
     assert cells(dialog.species, 0) == ["A", "B", "C"]

@@ -65,7 +65,9 @@ def _numbers(species: Collection[str], proteomes: Sequence[Proteome]) -> Misread
 
 def _one_gene_each(counts: Mapping[str, int], found: Collector) -> Misread | None:
     genes = sum(counts.values())
-    # One family has a gene of each species too, so a few species are doubted only if they look like ids.
+    if sum(map(len, found.pairs)) > 1.5 * genes:
+        return None
+    # One family has a gene of each species too, but many pairs, or few species that do not look like ids.
     like_ids = 2 * sum(bool(re.search(r"\d", name)) for name in counts) > len(counts)
     if len(counts) < (6 if like_ids else 40) or genes >= 1.5 * len(counts):
         return None
