@@ -24,6 +24,7 @@ from paraphylo.model.dataset import Dataset
 from paraphylo.model.result import Result
 from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.progress import Progress
+from paraphylo.settings import MethodName
 
 if TYPE_CHECKING:
     from paraphylo.branches.score import TreeScore
@@ -84,6 +85,13 @@ class Comparison:
     distances: TreeDistances | None
     our_root: tuple[int, ...] = ()
 
+    @property
+    def best_root(self) -> tuple[int, ...]:
+        """The species beside the root that ``paraphylo score`` gives the tree, unless it has that root."""
+        own, best = self.score.named.tree, self.score.best_rooted.tree
+        same = own.clusters().keys() == best.clusters().keys()
+        return () if same else tuple(best.leaves(best.children[best.root][0]).tolist())
+
 
 def read_rival(path: Path, species: Sequence[str], progress: Progress) -> Rival:
     """The tree of a file, if it has enough of `species` to be compared."""
@@ -102,8 +110,11 @@ def read_rival(path: Path, species: Sequence[str], progress: Progress) -> Rival:
 
 
 def without_input(result: Result) -> Result:
-    """`result` without its sequences and hits, which a comparison does not need and are slow to send."""
-    return replace(result, dataset=Dataset(result.genes), refined=None)
+    """`result` without what a comparison does not need and is slow to send. Roots need the gene trees."""
+    dataset = Dataset(result.genes)
+    if result.method == MethodName.COMBINED:
+        dataset = replace(dataset, hits=result.dataset.hits, gene_trees=result.dataset.gene_trees)
+    return replace(result, dataset=dataset, refined=None, history=None)
 
 
 def compare(result: Result, rival: Rival, progress: Progress) -> Comparison:

@@ -42,6 +42,7 @@ _INVITATION = (
     "Open a Newick or Nexus tree, or a saved project. Each of its branches is scored against the paralogs, "
     "its possible roots are ranked, and it is drawn facing this run's tree."
 )
+_BETTER_ROOT = "The data would root the other tree elsewhere."
 _OTHER_ROOT = "The two trees are rooted differently, which adds to the distances."
 
 
@@ -61,7 +62,9 @@ class ComparePanel(Panel):
         self.search = ViewSearch(self.view, "Find species")
         tip = "Root the other tree where this run's tree is rooted, so that only their branches differ."
         self.root_alike = button("Root it like ours", self._root_alike, tip, "small")
-        self.notes = Banner("", "info", self.root_alike)
+        tip = "Root the other tree on your outgroup, or without one where the duplications put its root."
+        self.root_best = button("Root it by the data", self._root_best, tip, "small")
+        self.notes = Banner("", "info", self.root_best, self.root_alike)
         self.scores = ScoresPane(state)
         self.placeholder = Placeholder(
             "Compare with another tree", _INVITATION, *self._source_buttons("primary", "")
@@ -197,7 +200,14 @@ class ComparePanel(Panel):
         if result is self.state.result:
             self.comparison = comparison
             notes = [*comparison.score.notes, *[_OTHER_ROOT] * bool(comparison.our_root)]
-            self.notes.say(" ".join(notes))
+            self.notes.say(" ".join(notes) or _BETTER_ROOT * bool(comparison.best_root))
+            # Where both would give the same root, one button is enough.
+            leaves = set(comparison.score.named.tree.leaves().tolist())
+            alike = set(comparison.our_root) in (
+                set(comparison.best_root),
+                leaves - set(comparison.best_root),
+            )
+            self.root_best.setVisible(bool(comparison.best_root) and not alike)
             self.root_alike.setVisible(bool(comparison.our_root))
             self.view.show_message("Drawing the trees…")
             self.pages.setCurrentIndex(1)
@@ -248,6 +258,10 @@ class ComparePanel(Panel):
     def _root_alike(self) -> None:
         if self.comparison and self.comparison.our_root:
             self._reroot(self.comparison.our_root)
+
+    def _root_best(self) -> None:
+        if self.comparison and self.comparison.best_root:
+            self._reroot(self.comparison.best_root)
 
     def _open_branch(self, key: Key) -> None:
         if isinstance(key, tuple) and key[0] == "branch":

@@ -3,19 +3,21 @@ from dataclasses import replace
 import pytest
 
 from paraphylo.branches.roots import rooted_at
+from paraphylo.branches.score import score_tree
 from paraphylo.errors import InputError
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.formats.trees.newick import to_newick
+from paraphylo.formats.trees.newick import parse_newick, to_newick
 from paraphylo.formats.trees.species_trees import format_tree, read_species_tree
 from paraphylo.model.tree import NamedTree, Tree
 from paraphylo.progress import Progress
 from paraphylo.project import Project, open_project, save_project
 from paraphylo_gui.dialogs.error import ErrorDialog
 from paraphylo_gui.model.selection import Page
-from paraphylo_gui.panels.compare.comparison import Rival, compare, read_rival
+from paraphylo_gui.panels.compare.comparison import Rival, compare, read_rival, without_input
 from paraphylo_gui.panels.compare.panel import ComparePanel
 from tests.gui.figures.acting import cells, click, click_row
 from tests.solver.figures.samples import ODD_NAMES, texts, without_tree
+from tests.solver.methods.samples import from_trees, run
 
 
 @pytest.fixture
@@ -119,6 +121,24 @@ def test_a_damaged_saved_tree_counts_as_none(parent):
     saved = {"name": "mine", "parent": [2, 2, -1], "leaves": ["a", "b", None], "root": []}
     assert Rival.from_json(saved).to_json() == saved
     assert Rival.from_json({**saved, "parent": parent}) is None
+
+
+def test_with_gene_trees_the_page_roots_a_tree_as_the_score_command_does():
+    doubled = "((((a1,b1),c1),((a2,b2),c2)),((d1,e1),(d2,e2)))"
+    result = run(from_trees(*["(((a,b),c),(d,e))", doubled] * 9))
+    named = parse_newick("(a,(c,(b,(d,e))));")
+    expected, found = (
+        score_tree(result, named),
+        compare(without_input(result), Rival("mine", named), Progress()),
+    )
+    assert result.method == "combined"
+    assert [root.side for root in found.score.branches.roots] == [
+        root.side for root in expected.branches.roots
+    ]
+    rival = Rival("mine", named, [result.genes.species[s] for s in found.best_root])
+    again = compare(without_input(result), rival, Progress())
+    assert found.best_root and not again.best_root
+    assert again.score.named.tree.clusters().keys() == expected.best_rooted.tree.clusters().keys()
 
 
 def test_an_unrooted_tree_can_be_rooted_like_ours(example_result):
