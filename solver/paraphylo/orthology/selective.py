@@ -50,6 +50,10 @@ LINKS_PER_PROTEIN = 3
 HOPE = 0.85
 """A protein's score with one member of a family is at least this share of what another member may give."""
 
+ALLOWANCE = 2.0
+"""Another member of a family may give so many times the identity or coverage."""
+
+_CHEAP_LETTERS = 28_000_000
 _SETTLED = 0.002
 _NO_ALIGNMENTS = np.empty(0, ALIGNMENT)
 
@@ -142,7 +146,9 @@ class _Search:
             if added <= _SETTLED * total:
                 break
 
-    def _scout(self, proteomes: Sequence[Proteome], pairs: Sequence[Pair]) -> dict[Pair, Codes]:
+    def _scout(
+        self, proteomes: Sequence[Proteome], pairs: Sequence[Pair], effort: float = 1.0
+    ) -> dict[Pair, Codes]:
         found = {}
         for a, b in pairs:
             # Two species may have the very same proteome, and their entry would be that of one with itself.
@@ -152,7 +158,9 @@ class _Search:
             self._progress.check()
         _log.info("%d of %d pairs of proteomes to scout are cached.", len(found), len(pairs))
         if missing := [pair for pair in pairs if pair not in found]:
-            with closing(self._program.scout(proteomes, missing, self._workers, self._progress)) as finished:
+            with closing(
+                self._program.scout(proteomes, missing, effort, self._workers, self._progress)
+            ) as finished:
                 for (a, b), codes in finished:
                     found[a, b] = codes
                     if a == b or proteomes[a].digest != proteomes[b].digest:
@@ -197,11 +205,13 @@ class _Search:
             self.tables[pair] = _merged(self.tables.get(pair, _NO_ALIGNMENTS), table)
             self._edges.pop(pair, None)
 
-    def _good(self, pair: Pair) -> tuple[Ints, Ints, Floats]:
+    def _good(self, pair: Pair, allowance: float = 1.0) -> tuple[Ints, Ints, Floats]:
         """Query, target and raw score of the hits that are similar enough and cover enough."""
         table = self.tables.get(pair, _NO_ALIGNMENTS)
         coverage = np.minimum(table["query_coverage"], table["target_coverage"])
-        good = (table["score"] > 0) & ~self._thresholds.poor(table["identity"], coverage)
+        good = (table["score"] > 0) & ~self._thresholds.poor(
+            allowance * table["identity"], allowance * coverage
+        )
         return table["query"][good], table["target"][good], table["score"][good]
 
     def _best(self, pair: Pair, query: Ints, target: Ints, bits: Floats) -> tuple[Floats, Floats]:
@@ -273,7 +283,8 @@ class _Search:
             self._proteomes[a].sequences[n] for a, n in zip(owner.tolist(), number.tolist(), strict=True)
         ]
         pool = Proteome(tuple(sequences))
-        codes = self._scout([pool], [(0, 0)])[0, 0]
+        # This is the one chance to link two families, so it gets more seeds while those are cheap.
+        codes = self._scout([pool], [(0, 0)], min(2.0, max(1.0, _CHEAP_LETTERS / pool.letters)))[0, 0]
         one, other = codes >> 32, codes.astype(np.int32)
         owners, codes = codes_of(owner[one], owner[other]), codes_of(number[one], number[other])
         order = np.lexsort((codes, owners))
@@ -284,7 +295,7 @@ class _Search:
     def _links(self, family: Ints) -> list[_Links]:
         parts: list[list[tuple[Ints, Ints, Floats]]] = [[] for _ in self._proteomes]
         for a, b in self._each_pair("Finding related families"):
-            query, target, score = self._good((a, b))
+            query, target, score = self._good((a, b), ALLOWANCE)
             ours, theirs = family[query + self._starts[a]], family[target + self._starts[b]]
             apart = ours != theirs
             parts[a].append((query[apart], theirs[apart], score[apart]))

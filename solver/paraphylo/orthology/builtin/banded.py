@@ -3,6 +3,9 @@
 Scores are counted in halves, so that each protein gives half of the correction for composition and the
 score is the same in both directions. The cell in row j and slot k pairs place j of the target with place
 j + low + k of the query, where `low` is the band's lowest diagonal.
+
+The exhaustive search lays a straight band around the diagonals of its seeds. The selective one knows only the
+two proteins: it chains the ungapped segments through their shared words, and the band follows that chain.
 """
 
 from __future__ import annotations
@@ -41,12 +44,15 @@ _OUTSIDE = -100
 _HEADROOM = 1000
 _OVERFLOW = -1
 
+# 15 marks a masked residue or an end: no group has both of the bits that `_spoiled` looks at.
 _GROUP = np.where(np.arange(END + 1) < UNKNOWN, GROUP_OF, 15).astype(np.uint8)
 _SHAPES, _WORD_SPAN, _NO_WORD = 2, 7, 0x20000
 _BEFORE_WORD = WINDOW // 2 - 3
 _LEAST_IDENTICAL, _LEAST_SEGMENT = 9, 27
 _MOST_MATCHES, _MOST_SEGMENTS = 1 << 20, 96
 _UNSEEDED_PER_POINT = 16
+# The band's reach beside a segment and at most beside a gap, how far a gap's width extends into its segments,
+# and the rows beyond the chain. All double while the alignment touches the band's edge and gains by that.
 _MARGIN, _WIDEST_MARGIN, _INSET, _FLANK = 5, 39, 20, 160
 _LEAST_ROOM, _LEAST_FLANK = 1, 30
 
@@ -246,11 +252,6 @@ def _find_segments(
     for match in range(kept):
         i, j = whole(here[match]), whole(there[match])
         if reached[np.uint64(i - j + length)] > j:
-            continue
-        known = False
-        for k in range(found):
-            known |= (segments[k, 2] == i - j) & (segments[k, 0] <= j + 3) & (j + 3 < segments[k, 1])
-        if known:
             continue
         score, begin, end = _extend(others, start + j + 3, letters, at + i + 3, start + length, at + size)
         reached[i - j + length] = max(end - start, j + 1)

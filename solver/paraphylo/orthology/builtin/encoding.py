@@ -9,8 +9,8 @@ import numpy as np
 
 from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Floats, Ints
-from paraphylo.orthology.builtin.lanes import WINDOW
-from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND, SCORES, UNKNOWN
+from paraphylo.orthology.builtin.lanes import LANES, WINDOW, filled, load, store, total
+from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND, END, SCORES, UNKNOWN
 
 BIAS_REACH = 20
 """A residue's surroundings are so many residues on either side."""
@@ -23,6 +23,9 @@ _DECAY = PERIOD_DECAY ** np.arange(PERIODS)
 ENTRY = REPEAT_STARTS * _DECAY / _DECAY.sum()
 """The chance that a repeat of period 1, 2, ... begins at a residue."""
 
+_STATES = -(-PERIODS // LANES) * LANES
+_ENTRY = np.pad(ENTRY, (0, _STATES - PERIODS))
+_STAYS = (1 - REPEAT_ENDS) * (_ENTRY > 0)
 _EXPECTED = SCORES[:UNKNOWN, :UNKNOWN] @ BACKGROUND
 _CODES = bytes(
     (AMINO_ACIDS + "X ").find(chr(byte)) if chr(byte) in AMINO_ACIDS + " " else UNKNOWN for byte in range(256)
@@ -85,28 +88,36 @@ def repeat_probability(sequence: Ints) -> Floats:
     state's growth from one residue to the next is stored.
     """
     size = len(sequence)
-    growth, probability = np.empty(size), np.empty(size)
-    inside, total = np.zeros(PERIODS), 0.0
+    growth, probability, inside = np.empty(size), np.empty(size), np.zeros(_STATES)
+    # A row for each code has its odds against the sequence read backward, so the periods lie side by side.
+    width = size + _STATES
+    odds = np.zeros(END * width)
+    for code in range(END):
+        row, against = odds[code * width :], ODDS[code]
+        for i in range(size):
+            row[i] = against[sequence[np.uint64(size - 1 - i)]]
+    like, summed = load(inside, 0), 0.0
     for i in range(size):
-        odds = ODDS[sequence[i]]
-        growth[i] = 1 - REPEAT_STARTS + REPEAT_ENDS * total
-        scale, total = 1 / growth[i], 0.0
-        for k in range(min(i, PERIODS)):
-            inside[k] = (ENTRY[k] + (1 - REPEAT_ENDS) * inside[k]) * odds[sequence[i - 1 - k]] * scale
-            total += inside[k]
-    outside = (1 - REPEAT_STARTS) / (1 - REPEAT_STARTS + REPEAT_ENDS * total)
-    for k in range(PERIODS):
+        growth[i] = 1 - REPEAT_STARTS + REPEAT_ENDS * summed
+        at, scale, sums = sequence[i] * width + size - i, filled(like, 1 / growth[i]), filled(like, 0.0)
+        for k in range(0, _STATES, LANES):
+            state = (load(_ENTRY, k) + load(_STAYS, k) * load(inside, k)) * load(odds, at + k) * scale
+            store(inside, k, state)
+            sums = sums + state
+        summed = total(sums)
+    outside = (1 - REPEAT_STARTS) / (1 - REPEAT_STARTS + REPEAT_ENDS * summed)
+    for k in range(_STATES):
         inside[k] = REPEAT_ENDS / (1 - REPEAT_STARTS)
-    scale = 1.0
+    summed = 1.0
     for i in range(size - 1, -1, -1):
         probability[i] = 1 - outside
-        odds, total = ODDS[sequence[i]], 1 - REPEAT_STARTS
-        for k in range(min(i, PERIODS)):
-            onward = inside[k] * scale * odds[sequence[i - 1 - k]]
-            total += ENTRY[k] * onward
-            inside[k] = REPEAT_ENDS + (1 - REPEAT_ENDS) * onward
-        scale = 1 / total
-        outside *= total / growth[i]
+        at, scale, sums = sequence[i] * width + size - i, filled(like, 1 / summed), filled(like, 0.0)
+        for k in range(0, _STATES, LANES):
+            onward = load(inside, k) * load(odds, at + k) * scale
+            sums = sums + load(_ENTRY, k) * onward
+            store(inside, k, filled(like, REPEAT_ENDS) + load(_STAYS, k) * onward)
+        summed = 1 - REPEAT_STARTS + total(sums)
+        outside *= summed / growth[i]
     return probability
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter, defaultdict
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
+from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -63,8 +64,8 @@ class BuiltinSearch:
 
     name = "built-in search"
     key = "built-in search 1"
-    scouting_key = "built-in scouting 1"
-    pairs_key = "built-in pairs 1"
+    scouting_key = "built-in scouting 2"
+    pairs_key = "built-in pairs 2"
     """Raise a key's number with any change to what is found, or the cache will serve the old results."""
     symmetric = True
 
@@ -89,12 +90,19 @@ class BuiltinSearch:
                 yield (a, b), table
 
     def scout(
-        self, proteomes: Sequence[Proteome], pairs: Sequence[Pair], workers: Workers, progress: Progress
+        self,
+        proteomes: Sequence[Proteome],
+        pairs: Sequence[Pair],
+        effort: float,
+        workers: Workers,
+        progress: Progress,
     ) -> Generator[tuple[Pair, Codes], None, None]:
         """For each pair of proteomes, the few pairs of proteins that promise to be each one's best hits."""
         from paraphylo.orthology.builtin.tiles import scout_tile
 
-        finished = self._tiled(scout_tile, SCOUTED_LETTERS, proteomes, pairs, workers, progress)
+        finished = self._tiled(
+            partial(scout_tile, effort=effort), SCOUTED_LETTERS, proteomes, pairs, workers, progress
+        )
         with closing(finished):
             for pair, parts in finished:
                 yield (

@@ -1,8 +1,7 @@
-"""Short integer vectors for Numba kernels.
+"""Short vectors for Numba kernels.
 
 They are LLVM's own vector type, so they become AVX2, SSE or NEON instructions as the processor allows,
-with the same results everywhere. Nothing here checks bounds or overflow. Numba does not notice a change
-to this file: after one, delete the cached kernels in `__pycache__`.
+with the same results everywhere. Nothing here checks bounds or overflow.
 """
 
 from __future__ import annotations
@@ -27,12 +26,16 @@ whole = cast(Callable[[Any], int], np.int64)
 _INDEX = ir.IntType(32)
 
 
+def _scalar(element: Any) -> Any:
+    return ir.DoubleType() if element == types.float64 else ir.IntType(element.bitwidth)
+
+
 class Vector(types.Type):
-    """The Numba type of `LANES` signed integers."""
+    """The Numba type of `LANES` signed integers or doubles."""
 
     def __init__(self, element: Any):
         self.element = element
-        self.llvm = ir.VectorType(ir.IntType(element.bitwidth), LANES)
+        self.llvm = ir.VectorType(_scalar(element), LANES)
         super().__init__(f"Vector({element})")
 
 
@@ -44,7 +47,7 @@ class _VectorModel(models.PrimitiveModel):
 
 def _address(context: Any, builder: Any, kind: Any, array: Any, index: Any, count: int = LANES) -> Any:
     data = context.make_array(kind)(context, builder, array).data
-    vector = ir.VectorType(ir.IntType(kind.dtype.bitwidth), count)
+    vector = ir.VectorType(_scalar(kind.dtype), count)
     return builder.bitcast(builder.gep(data, [index]), vector.as_pointer())
 
 
@@ -147,6 +150,19 @@ def largest(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
+def total(_: Any, vector: Any) -> Any:
+    """The sum of the lanes of doubles, added in the same order on every processor."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = values[0]
+        for step in (8, 4, 2, 1):
+            result = builder.fadd(result, _pick(builder, result, result, [n ^ step for n in range(LANES)]))
+        return builder.extract_element(result, _INDEX(0))
+
+    return vector.element(vector), emit
+
+
+@intrinsic
 def count_equal(_: Any, first: Any, i: Any, second: Any, j: Any) -> Any:
     """At how many places the bytes `first[i : i + WINDOW]` and `second[j : j + WINDOW]` agree."""
 
@@ -174,7 +190,13 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
 @intrinsic
 def _add(_: Any, first: Any, second: Any) -> Any:
-    return first(first, first), lambda context, builder, signature, values: builder.add(*values)
+    name = "fadd" if first.element == types.float64 else "add"
+    return first(first, first), lambda context, builder, signature, values: getattr(builder, name)(*values)
+
+
+@intrinsic
+def _multiply(_: Any, first: Any, second: Any) -> Any:
+    return first(first, first), lambda context, builder, signature, values: builder.fmul(*values)
 
 
 @intrinsic
@@ -185,6 +207,11 @@ def _subtract(_: Any, first: Any, second: Any) -> Any:
 @overload(operator.add)
 def _plus(first, second):  # type: ignore[no-untyped-def]
     return (lambda first, second: _add(first, second)) if isinstance(first, Vector) else None
+
+
+@overload(operator.mul)
+def _times(first, second):  # type: ignore[no-untyped-def]
+    return (lambda first, second: _multiply(first, second)) if isinstance(first, Vector) else None
 
 
 @overload(operator.sub)

@@ -44,15 +44,17 @@ def search_tile(tile: Tile) -> list[Alignments]:
     return [_search_piece(query and encode(*query), target, index) for query in tile[1]]
 
 
-def scout_tile(tile: Tile) -> list[Codes]:
+def scout_tile(tile: Tile, effort: float = 1.0) -> list[Codes]:
     """The most promising pairs of each query piece with the target piece, judged without aligning them.
 
     Chance matches grow with the size of the target, so the larger it is, the rarer the seeds that count.
+    `effort` multiplies their number.
     """
     target = encode(*tile[0])
     share = float(
         np.clip(_MOST_SEEDS * (len(target.letters) / _SMALL_LETTERS) ** -0.4, _FEWEST_SEEDS, _MOST_SEEDS)
     )
+    share = min(1.0, effort * share)
     index = build_index(target, rare_seeding(target, share), share)
     found = []
     for query in tile[1]:
