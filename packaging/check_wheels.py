@@ -18,6 +18,7 @@ SYSTEMS = {
     "macOS 13, Apple Silicon": ("aarch64-apple-darwin", "darwin", "arm64"),
     "macOS 14, Apple Silicon": ("aarch64-apple-darwin", "darwin", "arm64"),
     "Linux x86-64, glibc 2.34": ("x86_64-manylinux_2_34", "linux", "x86_64"),
+    "Linux x86-64, glibc 2.28": ("x86_64-manylinux_2_28", "linux", "x86_64"),
 }
 
 
@@ -36,8 +37,9 @@ def source(name: str, python: str) -> str:
 
 if __name__ == "__main__":
     found = []
-    for name, (_, system, machine) in SYSTEMS.items():
-        row = {python: source(name, python) for python in usable_pythons(system, machine)}
+    for name, (target, system, machine) in SYSTEMS.items():
+        pythons = usable_pythons(system, machine, "2.28" if target.endswith("2_28") else "2.34")
+        row = {python: source(name, python) for python in pythons}
         print(f"{name:<26}", *(f"{python} {served:<7}" for python, served in row.items()), flush=True)
         found += row.values()
     sys.exit("NONE" in found)

@@ -43,15 +43,16 @@ def call(program: str, *arguments: object, cwd: "Path | None" = None) -> int:
     return subprocess.call([str(PROGRAMS / program), *map(str, arguments)], cwd=cwd)
 
 
-def usable_pythons(system: str, machine: str) -> "list[str]":
+def usable_pythons(system: str, machine: str, glibc: str) -> "list[str]":
     """The versions for which every dependency has a wheel, oldest first. `check_wheels.py` tests that."""
     intel_mac = system == "darwin" and machine == "x86_64"
-    return ["3.11", "3.12", "3.13"] + ([] if intel_mac else ["3.14"])
+    old_linux = system == "linux" and glibc.startswith("2.") and int(glibc.split(".")[1]) < 34
+    return ["3.11", "3.12", "3.13"] + ([] if intel_mac or old_linux else ["3.14"])
 
 
 def find_python() -> "list[str]":
     """The command for this Python if it will do, or else for another one on this computer."""
-    usable = usable_pythons(sys.platform, platform.machine())
+    usable = usable_pythons(sys.platform, platform.machine(), platform.libc_ver()[1])
     own = f"{sys.version_info.major}.{sys.version_info.minor}"
     if own in usable:
         return [sys.executable]

@@ -42,7 +42,7 @@ def computer(start, system, machine, minor, programs=(), fails=lambda command: F
 
     version = SimpleNamespace(major=3, minor=minor)
     start["sys"] = SimpleNamespace(platform=system, version_info=version, executable="own", exit=sys.exit)
-    start["platform"] = SimpleNamespace(machine=lambda: machine)
+    start["platform"] = SimpleNamespace(machine=lambda: machine, libc_ver=lambda: ("glibc", "2.28"))
     start["shutil"] = SimpleNamespace(which=lambda name, path=None: name == "pip" or name in programs)
     start["subprocess"] = SimpleNamespace(
         call=call, run=lambda command, **_: subprocess.CompletedProcess(command, call(command))
@@ -52,7 +52,12 @@ def computer(start, system, machine, minor, programs=(), fails=lambda command: F
 
 @pytest.mark.parametrize(
     ("system", "machine", "minor", "advised"),
-    [("win32", "AMD64", 15, "3.14"), ("darwin", "arm64", 9, "3.14"), ("darwin", "x86_64", 14, "3.13")],
+    [
+        ("win32", "AMD64", 15, "3.14"),
+        ("darwin", "arm64", 9, "3.14"),
+        ("darwin", "x86_64", 14, "3.13"),
+        ("linux", "x86_64", 14, "3.13"),
+    ],
 )
 def test_a_python_without_wheels_is_refused_at_once(start, system, machine, minor, advised):
     commands = computer(start, system, machine, minor)
