@@ -57,7 +57,7 @@ class Windows:
                 "WINEQT_QPA_FONTDIR": self.path(Path("/usr/share/fonts/truetype/dejavu")),
             }
             # As the frozen app's kernels are compiled, so that all steps share them.
-            if " avx2 " in Path("/proc/cpuinfo").read_text():
+            if b" avx2 " in Path("/proc/cpuinfo").read_bytes():
                 self.variables |= {"NUMBA_CPU_NAME": "x86-64-v3", "NUMBA_CPU_FEATURES": "+avx2"}
 
     @staticmethod

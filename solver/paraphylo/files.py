@@ -214,13 +214,6 @@ def _drafts_in(folder: Path) -> Iterator[Path]:
             discard(drafts)
 
 
-@contextmanager
-def drafts_folder(parent: Path) -> Iterator[Path]:
-    """A new hidden folder in `parent`, which goes with what is left in it when the block ends."""
-    with _drafts_in(parent) as drafts:
-        yield drafts
-
-
 def _exchange(drafts: Path, folder: Path, outdated: Iterable[str]) -> None:
     """Move the earlier files out and then the new ones in, or else undo every move."""
     new = _files_in(drafts / "new")
