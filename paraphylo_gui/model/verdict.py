@@ -47,10 +47,10 @@ def tree_sentence(result: Result) -> str:
     sides = sorted((tree.leaves(child).tolist() for child in tree.children[tree.root]), key=len)
     informative = counted(int(result.table.informative.sum()), "gene family", "gene families")
     made = f"A tree of {len(tree.leaves()):,} species, from {informative}."
-    if len(sides) != 2:
+    if len(sides) != 2 and not result.settings.outgroup:
         return f"{made} It has {len(sides)} lineages at its root."
-    outside = listing(sorted(names[species].replace("_", " ") for species in sides[0]), 3)
-    return f"{made} Its root parts {outside} from the rest."
+    outside = sorted(result.settings.outgroup or (names[species] for species in sides[0]))
+    return f"{made} Its root lies between {listing((n.replace('_', ' ') for n in outside), 3)} and the rest."
 
 
 def branches_sentence(result: Result) -> str:

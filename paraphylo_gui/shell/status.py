@@ -17,8 +17,6 @@ from paraphylo_gui.widgets.icons import icon
 from paraphylo_gui.widgets.progress import JobStrip
 from paraphylo_gui.workers import Worker
 
-__all__ = ["JobStrip", "StatusBar", "VerdictBar"]
-
 Offer = tuple[str, Callable[[], object], str]
 
 

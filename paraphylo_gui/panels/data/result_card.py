@@ -96,7 +96,7 @@ class ResultCard(QFrame):
         self.show_tree.setVisible(result.fit is not None)
         for widget in self._findings(result):
             self.findings.addWidget(widget)
-        notes = getattr(result, "notes", ())
+        notes = result.notes
         self.notes_fold.setVisible(bool(notes))
         self.notes_fold.toggle.setText(f"{counted(len(notes), 'note')}, without effect on the tree")
         for layout, lines in ((self.notes, notes), (self.method, verdict.method_lines(result))):
