@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from paraphylo import limits
 from paraphylo.branches.judge import judge_branches
 from paraphylo.cograph.editing import first_editing, improve_editing
@@ -43,6 +45,7 @@ from paraphylo.warn import explain_no_tree, find_notes, find_warnings
 
 _TO_THE_TREE = (Phase.ORTHOLOGY, Phase.EDITING, Phase.TREE, Phase.SUPPORT)
 _AFTER_THE_TREE = (Phase.PROOFS, Phase.HISTORY)
+_Fitted = tuple[Evidence, TripleWeights, TreeFit | None]
 
 
 def analyse(
@@ -145,7 +148,7 @@ class _Run:
         if combined and dataset.gene_trees is not None and dataset.relation is None:
             # The pairs are read from the gene trees once those are rooted, so here the tree comes first.
             curated = resolve(self.curation, dataset.genes)
-            tree = self.tree_of_gene_trees(dataset, -curated.dropped.astype("i4"), curated.species)
+            tree = self.tree_of_gene_trees(dataset, np.where(curated.dropped, -1, 0), curated.species)
             orthology = self.orthology_of_gene_trees(dataset, curated, tree[0])
             families = self.editing(orthology, method, previous)
         elif previous and self.only_the_outgroup_differs(dataset, method, previous):
@@ -228,21 +231,14 @@ class _Run:
             families.cotrees, dataset.genes, method, complete, self.workers, self.progress
         )
 
-    def tree(
-        self, dataset: Dataset, evidence: Evidence, species: tuple[int, ...]
-    ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
+    def tree(self, dataset: Dataset, evidence: Evidence, species: tuple[int, ...]) -> _Fitted:
         settings, workers, progress = self.settings, self.workers, self.progress
         progress.phase(Phase.TREE)
         triples = count_triples(evidence, dataset.genes, workers, progress)
-        return (
-            evidence,
-            triples,
-            fit_triples(triples, dataset.genes.species, species, settings, workers, progress),
-        )
+        fit = fit_triples(triples, dataset.genes.species, species, settings, workers, progress)
+        return evidence, triples, fit
 
-    def tree_of_gene_trees(
-        self, dataset: Dataset, family_of: Ints, species: tuple[int, ...]
-    ) -> tuple[Evidence, TripleWeights, TreeFit | None]:
+    def tree_of_gene_trees(self, dataset: Dataset, family_of: Ints, species: tuple[int, ...]) -> _Fitted:
         self.progress.phase(Phase.TREE)
         trees = unrooted_gene_trees(dataset, family_of, self.workers, self.progress)
         return fit_gene_trees(trees, dataset, species, self.settings, self.workers, self.progress)

@@ -17,7 +17,7 @@ from typing import IO, Any, NoReturn
 import psutil
 
 from paraphylo.errors import ParaPhyloError, explained
-from paraphylo.jobs.killing import kill_descendants
+from paraphylo.jobs.killing import kill_descendants, take_children_along
 from paraphylo.jobs.wire import Message, receive, send, unpickled
 from paraphylo.progress import Progress, announcing_compilation
 
@@ -26,6 +26,7 @@ Reply = Callable[..., None]
 
 def serve(scratch: str) -> NoReturn:
     """Run jobs from standard input until the parent goes. `scratch` is this worker's temporary folder."""
+    take_children_along()
     requests, replies = _take_pipes()
     lock = threading.Lock()
 

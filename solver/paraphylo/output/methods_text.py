@@ -41,7 +41,11 @@ _PROTEINORTHO = (
     "Lechner M, Findeiß S, Steiner L, Marz M, Stadler PF, Prohaska SJ (2011). Proteinortho: detection of "
     "(co-)orthologs in large-scale analysis. BMC Bioinformatics 12:124."
 )
-_REFERENCES = (PAPER, _PRODIGAL, _PYRODIGAL, _DIAMOND, _PROTEINORTHO, _JOINING, _ASTRAL_PRO)
+_STRIDE = (
+    "Emms DM, Kelly S (2017). STRIDE: species tree root inference from gene duplication events. Molecular "
+    "Biology and Evolution 34:3267–3278."
+)
+_REFERENCES = (_STRIDE, PAPER, _PRODIGAL, _PYRODIGAL, _DIAMOND, _PROTEINORTHO, _JOINING, _ASTRAL_PRO)
 
 _TREES = {
     "build": "by BUILD",
@@ -169,9 +173,9 @@ def _from_quartets(fit: TreeFit) -> list[str]:
     proof = "proven optimal" if fit.proven else f"best found; at most {percent(fit.gap)} below the optimum"
     return [
         "The unrooted species tree is the one that agrees with the most quartets of orthologs in the gene "
-        "trees, a criterion like that of ASTRAL-Pro (Zhang et al. 2020); "
-        f"it keeps {fit.quartets_kept:,} ({proof}).",
-        "Each branch was also checked against the paralogs alone.",
+        f"trees, counted as in ASTRAL-Pro (Zhang et al. 2020); it keeps {fit.quartets_kept:,} ({proof}).",
+        "Branches whose three resolutions were equally frequent were collapsed, and the others were also "
+        "checked against the paralogs alone.",
     ]
 
 
@@ -181,6 +185,11 @@ def _root(result: Result) -> list[str]:
     if result.branches.root_given:
         names = result.settings.outgroup
         return [f"The root was not inferred, but placed beside the outgroup {listing(names, len(names))}."]
+    if result.fit and result.fit.quartets_kept is not None:
+        sought = (
+            "The root was sought from duplications that are beyond doubt, after STRIDE (Emms and Kelly 2017)."
+        )
+        return [sought, result.branches.root_basis]
     return [result.branches.root_basis]
 
 
@@ -191,9 +200,7 @@ def _bootstrap(result: Result) -> list[str]:
     if result.settings.bootstrap_by == "triple":
         unit = "species triples"
     elif result.method == MethodName.COMBINED:
-        unit = (
-            "gene trees"
-            if result.fit and result.fit.quartets_kept is not None
-            else "orthologous subtrees of the gene trees"
-        )
+        unit = "orthologous parts of the gene trees"
+        if result.fit and result.fit.quartets_kept is not None and not result.fit.root_given:
+            unit += ", and for the root, of the duplications"
     return [f"Bootstrap values come from {result.settings.bootstrap:,} resamplings of the {unit}."]

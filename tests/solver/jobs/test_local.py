@@ -77,7 +77,6 @@ def test_cancel_reaches_the_workers_of_a_worker(workers, tmp_path):
     assert all_end(pids_in(marker))
 
 
-@pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
 def test_a_crashed_worker_gives_a_message_and_leaves_no_orphan(workers, tmp_path):
     marker = tmp_path / "pids"
     when_started(marker, lambda pids: psutil.Process(pids[0]).kill())

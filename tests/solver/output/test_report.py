@@ -34,14 +34,17 @@ def test_the_branch_table_counts_the_gene_trees_and_the_paralogs_apart(from_scor
 def test_the_methods_say_how_gene_trees_were_built_and_what_the_root_rests_on(from_scores):
     paragraph = methods_paragraph(from_scores)
     assert "neighbour-joining" in paragraph
-    assert "The root rests on" in paragraph
+    assert "root rests on" in paragraph
 
 
 def test_the_references_are_those_that_the_methods_cite(from_scores, example_result):
     paralogs_only = paraphylo.analyse(example_result.dataset, paraphylo.Settings(method="robust", threads=1))
-    for result, authors in (from_scores, ["Hellmuth", "Saitou", "Zhang"]), (paralogs_only, ["Hellmuth"]):
+    for result, authors in (
+        (from_scores, ["Emms", "Hellmuth", "Saitou", "Zhang"]),
+        (paralogs_only, ["Hellmuth"]),
+    ):
         assert [reference.split()[0] for reference in references(result)] == authors
-        assert re.findall(r"(\w+) (?:et al\.|and \w+) \(?\d{4}", methods_paragraph(result)) == authors
+        assert sorted(re.findall(r"(\w+) (?:et al\.|and \w+) \(?\d{4}", methods_paragraph(result))) == authors
 
 
 def test_the_methods_count_and_credit_predicted_genes(from_scores):
@@ -50,6 +53,7 @@ def test_the_methods_count_and_credit_predicted_genes(from_scores):
     result = replace(from_scores, dataset=replace(from_scores.dataset, genomes=genomes))
     assert "The genes of 1 species were predicted with Prodigal" in methods_paragraph(result)
     assert [text.split()[0] for text in references(result)] == [
+        "Emms",
         "Hellmuth",
         "Hyatt",
         "Larralde",
@@ -70,7 +74,7 @@ def test_the_methods_tell_of_the_search_in_dna_only_if_it_ran(from_scores, searc
 def test_the_methods_credit_proteinortho_for_pairs_found_its_way(from_scores):
     dataset = replace(from_scores.dataset, relation=None)
     result = replace(from_scores, dataset=dataset, similarity=0.7, connectivity=0.01)
-    assert "Proteinortho (Lechner" in methods_paragraph(result) and "Lechner" in references(result)[1]
+    assert "Proteinortho (Lechner" in methods_paragraph(result) and "Lechner" in references(result)[2]
 
 
 def test_the_methods_name_the_heuristic_only_where_it_ran(from_scores):
