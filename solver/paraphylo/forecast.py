@@ -18,15 +18,15 @@ from paraphylo.words import duration
 
 _PROCESSOR_SECONDS = {
     # At all, for each gene, for each ortholog pair, for each set of three species.
-    Phase.ORTHOLOGY: (1.0, 1e-5, 1e-6, 0),
-    Phase.EDITING: (0.3, 2e-5, 3e-7, 0),
-    Phase.TREE: (0.5, 2e-5, 2e-7, 1e-6),
-    Phase.SUPPORT: (0.2, 5e-6, 0, 5e-7),
-    Phase.PROOFS: (0.5, 2e-5, 0, 0),
-    Phase.HISTORY: (0.2, 6e-5, 1e-6, 0),
-    Phase.FILES: (1.5, 4e-5, 8e-7, 1e-6),
+    Phase.ORTHOLOGY: (1.5, 5e-6, 4e-7, 0),
+    Phase.EDITING: (0.3, 3e-5, 3e-7, 0),
+    Phase.TREE: (0.5, 1.5e-5, 1e-7, 1e-6),
+    Phase.SUPPORT: (0.2, 2e-6, 0, 5e-7),
+    Phase.PROOFS: (2.0, 5e-6, 0, 0),
+    Phase.HISTORY: (0.3, 2e-5, 3e-7, 0),
+    Phase.FILES: (1.5, 5e-5, 1.3e-6, 1e-6),
 }
-"""Fitted to runs on real proteomes, gene trees and pairs, on one core of a server of 2024."""
+"""Fitted to runs on real proteomes, gene trees and pairs, on one core of an AMD EPYC server."""
 
 _BYTES = (350e6, 1_500, 40, 100)
 _WORKER_BYTES = 200e6
@@ -62,7 +62,10 @@ def forecast(dataset: Dataset, settings: Settings) -> Forecast:
         phases[phase] *= (1 + 1 / cores) / 2
     phases[Phase.ORTHOLOGY] += search.seconds / cores
     phases[Phase.SUPPORT] += settings.bootstrap * phases[Phase.TREE] / 20
-    if settings.method in (MethodName.PUBLISHED, MethodName.ROBUST) or not allows_combined(dataset):
+    if dataset.gene_trees is not None and dataset.relation is None:
+        # The pairs of a gene tree need no editing.
+        phases[Phase.EDITING], phases[Phase.PROOFS] = phases[Phase.EDITING] / 10, 0
+    elif settings.method in (MethodName.PUBLISHED, MethodName.ROBUST) or not allows_combined(dataset):
         phases[Phase.EDITING] += min(settings.editing_limit, 10 * phases[Phase.PROOFS])
         phases[Phase.PROOFS] = 0
     memory = max(float(np.dot(_BYTES, sizes)), search.peak_bytes) + cores * _WORKER_BYTES

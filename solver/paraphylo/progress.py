@@ -16,6 +16,9 @@ from paraphylo.errors import Cancelled
 _REPORT_EVERY = 0.05
 _ESTIMATE_AFTER = 2.0
 _REST_OF_PHASE = 0.1
+_TRUSTED_SECONDS = 10.0
+"""The forecast counts as much as this many seconds in which a run has kept to it."""
+_MOST_SLOWNESS = 5.0
 _watching: ContextVar[Progress | None] = ContextVar("watching", default=None)
 
 
@@ -153,6 +156,7 @@ class _Plan:
         self._phase, self._expected = "", 0.0
         self._began = self._last = time.monotonic()
         self._fraction = 0.0
+        self._taken = self._foreseen = _TRUSTED_SECONDS
 
     def enter(self, phase: Phase) -> None:
         """A phase that comes again, as under a fallback method, is not expected anew."""
@@ -161,21 +165,26 @@ class _Plan:
             if phase not in (Phase.ORTHOLOGY, Phase.EDITING, Phase.TREE):
                 for earlier in takewhile(phase.__ne__, Phase):
                     self._ahead.pop(earlier, None)
+            self._taken += time.monotonic() - self._began
+            self._foreseen += self._expected
             self._expected, self._began = self._ahead.pop(phase), time.monotonic()
         self._phase = str(phase)
 
     def stamped(self, update: Update) -> Update:
         now = time.monotonic()
         spent = now - self._began
-        # A phase that is overdue is taken to need a quarter as long again.
-        here = max(self._expected - spent, spent / 4)
+        # A computer that has been slower than foreseen will go on being so. A phase that was quicker proves
+        # nothing, as it may have been in the cache.
+        slowness = (self._taken + spent) / (self._foreseen + min(spent, self._expected))
+        slowness = min(max(slowness, 1), _MOST_SLOWNESS)
+        here = max(self._expected * slowness - spent, spent / 2)
         if update.seconds_left is not None:
             # A long stage knows its own pace better than any forecast does.
             measured = update.seconds_left / max(1 - (update.fraction or 0), 1e-9) > self._expected / 3
             here = (
                 update.seconds_left + _REST_OF_PHASE * spent if measured else max(here, update.seconds_left)
             )
-        left = here + sum(self._ahead.values())
+        left = here + slowness * sum(self._ahead.values())
         # The bar covers what is left of it in the time that is left, so a new estimate changes only its pace.
         step, self._last = now - self._last, now
         self._fraction += (1 - self._fraction) * step / max(step + left, 1e-9)
