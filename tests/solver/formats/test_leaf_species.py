@@ -116,6 +116,11 @@ def test_the_maps_of_generax_and_astral(write, mark, is_chosen):
     assert str(listing) in refusal(path).remedy and preview([path]).offered_map == str(listing)
 
 
+def test_generaxs_map_may_have_been_through_a_spreadsheet(write):
+    listing = write("m", "A:x1\tx3\nB:x2\t\n")
+    assert read(write("t", "((x1,x2),x3);"), species_map=str(listing)).counts == {"A": 2, "B": 1}
+
+
 def test_a_table_whose_ids_have_colons_is_still_a_table(write):
     listing = write("m", "g:1,A\ng:2,B\ng:3,A\n")
     assert read(write("p", "g:1\tg:2\ng:3\tg:2\n"), species_map=str(listing)).counts == {"A": 2, "B": 1}
@@ -155,9 +160,9 @@ def test_a_biomart_export_has_two_species(write, text):
 def test_biomart_exports_agree_on_their_species_and_say_what_is_missing(write):
     header = ("Gene stable ID", "mmusculus gene stable ID", "Rat gene stable ID")
     fish = write("a", tsv(header, (f"{FISH}1", f"{MOUSE}1", f"{RAT}1")))
-    assert said(read(fish).report.warnings, "does not compare Rat with mmusculus")
+    assert said(read(fish).report.warnings, "does not compare Mmusculus with Rat")
     dataset = read(fish, write("b", tsv(header[::2], (f"{MOUSE}1", f"{RAT}1"))))
-    assert dataset.species == ("Rat", "Zebrafish", "mmusculus") and len(dataset.relation) == 3
+    assert dataset.species == ("Mmusculus", "Rat", "Zebrafish") and len(dataset.relation) == 3
     assert not said(dataset.report.warnings, "does not compare")
 
 

@@ -41,7 +41,13 @@ def _header(head: Head) -> Row | None:
 
 def _others(header: Row) -> dict[int, str]:
     found = ((column, _OTHER.fullmatch(cell)) for column, cell in enumerate(header.cells))
-    return {i: m[1] for i, m in found if m and "paralog" not in key(m[1]) and key(m[1]) != "homology"}
+    return {
+        i: _spelled(m[1]) for i, m in found if m and "paralog" not in key(m[1]) and key(m[1]) != "homology"
+    }
+
+
+def _spelled(name: str) -> str:
+    return name.capitalize() if name.isupper() or name.islower() else name
 
 
 def _export(file: InputFile) -> _Export:
@@ -56,6 +62,9 @@ def _export(file: InputFile) -> _Export:
     ]
     export = _Export(file, set(), {name: [] for name in others.values()})
     for block in head.table(header).blocks([own], [*others, *types]):
+        for line, gene in zip(block.lines, block.columns[0], strict=True):
+            if '"' in gene:
+                raise file.error("A quoted cell spans lines.", "Remove the line break from the cell.", line)
         genes = [gene.partition(".")[0] if id_letters(gene) else gene for gene in block.columns[0]]
         export.genes.update(genes)
         for place, pairs in enumerate(export.pairs.values(), 1):

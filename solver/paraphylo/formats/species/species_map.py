@@ -24,7 +24,7 @@ _SPECIES = re.compile(r"(species|taxon|genome|organism)(name|id)?")
 _GENE = re.compile(r"(gene|protein|seq|sequence|leaf|tip)?(s|name|id|ids|label)?(prefix|pattern|glob)?")
 # RefSeq gives one such id to identical proteins of different species.
 _SHARED_ID = re.compile(r"WP_\d")
-_LIST = re.compile(r'[\s"]*([^\t:;,"]+?)\s*:(?!//)\s*([^\t]+?)[\s;,"]*')
+_LIST = re.compile(r'[\s"]*([^\t:;,"]+?)\s*:(?!//)\s*(.+?)[\s;,"]*')
 _LIST_ITEM = re.compile(r'[^\s;,"]+')
 # As in sp|P12345|NAME and gi|1|ref|NP_1.1|, of which BLAST may write the accession alone.
 _IN_DATABASE = re.compile(r"(?:gi\|\d+\|)?(?:sp|tr|ref|gb|emb|dbj|lcl|gnl\|[^|]+)\|([^|]+)")
@@ -73,7 +73,8 @@ class SpeciesMap:
         head = Head(file)
         header = _header(head)
         lists = {} if header else _lists(head)
-        if any(gene in ids for genes in lists.values() for gene in genes) or (lists and _is_lists(head)):
+        has_ids = any(gene in ids for genes in lists.values() for gene in genes)
+        if lists and (has_ids or _is_lists(head)) and not any(row.cells[0] in ids for row in head.rows):
             self._read_lists(file, min(lists))
             return
         table = head.table(header, len(header.cells) if header else None if head.delimiter == SPACES else 2)
@@ -119,7 +120,7 @@ def _is_lists(head: Head) -> bool:
     lists = _lists(head) if ":" in head.text else {}
     lines = dict(head.lines)
     parts = [lines[place].split(":", 1) for place in lists]
-    if not lists or any(re.search(r"[^\s;,] +[^\s;,]|[()]", rest) for _, rest in parts):
+    if not lists or any(re.search(r"[^\s;,]\s+[^\s;,]|[()]", rest) for _, rest in parts):
         return False
     genes = [gene for own in lists.values() for gene in own]
     has_rows = all(len(own) == 2 for own in lists.values()) and len({name for name, _ in parts}) < len(parts)
