@@ -22,8 +22,9 @@ from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids
 from paraphylo.formats.species.misreading import check_outcome
 from paraphylo.formats.species.renaming import check_spellings, final_names
-from paraphylo.formats.species.species_map import SpeciesMap
+from paraphylo.formats.species.species_map import SpeciesMap, is_certain
 from paraphylo.formats.text.input_file import InputFile
+from paraphylo.formats.text.rows import Head
 from paraphylo.formats.trees import build_forest
 from paraphylo.model.dataset import Dataset, Genome, ImportOptions
 from paraphylo.model.relation import GeneName, Genes
@@ -152,6 +153,8 @@ def _meanings(
         return []
     bare = [gene for species, gene in found.paced(found.mentions) if species == UNKNOWN]
     known = set(map(itemgetter(1), found.paced(found.mentions))) if maps else set()
+    if bare:
+        maps = [file for file in maps if file.named or _knows_some(file, known)]
     species_map = SpeciesMap(maps, known) if maps and (bare or options.species_map) else None
     chosen_map = species_map if options.species_map else None
     named = _named_genes(found, chosen_map, options) if len(bare) < len(found.mentions) else []
@@ -178,6 +181,21 @@ def _meanings(
         return genes
     mapped, stated = iter(genes), iter(named)
     return [next(mapped if name[0] == UNKNOWN else stated) for name in found.paced(found.mentions)]
+
+
+def _knows_some(file: InputFile, ids: Collection[str]) -> bool:
+    """Whether a file that lies in a folder and has the shape of a map is one for these ids."""
+    try:
+        found = SpeciesMap([replace(file, report=Report())], ids)
+    except InputError:
+        # Where it plainly is a map, reading it in earnest will say what is wrong.
+        head = Head(file)
+        is_useful = is_certain(head) or any(cell in ids for row in head.rows for cell in row.cells)
+    else:
+        is_useful = any(entry in ids for entry in found.entries) or any(map(found.species, ids))
+    if not is_useful:
+        file.report.skip(file.name, "a table that maps none of the genes")
+    return is_useful
 
 
 def _named_genes(

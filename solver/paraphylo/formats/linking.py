@@ -38,13 +38,13 @@ class ProteomeIndex:
         return [(holder.species, gene) for holder in holders]
 
     def holders(self, gene: str) -> list[Proteome]:
-        if found := self._by_id.get(gene):
+        if found := self._by_id.get(gene) or self._by_alias.get(gene):
             return found
         leaves = [p for p in self.proteomes if gene.startswith(p.leaf_prefixes) and p.find(gene)]
         if leaves:
             return [max(leaves, key=lambda p: len(p.leaf_prefixes[0]))]
         accession = accession_in(gene)
-        return self._by_alias.get(gene) or self._by_id.get(accession) or self._by_alias.get(accession, [])
+        return self._by_id.get(accession) or self._by_alias.get(accession, [])
 
     @cached_property
     def _by_id(self) -> dict[str, list[Proteome]]:

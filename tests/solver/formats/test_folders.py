@@ -349,6 +349,7 @@ STRAYS = {
     "bootstraps.nwk": "((a,b),c);\n((a,c),b);\n",
     "marker.fasta": fasta(("a", "MK-LW"), ("b", "MKEL-"), ("c", "MKELW")),
     "primers.fa": fasta(("f", "TAATGATAGCTAACTGA"), ("r", "TGATAACTAGTTAGCTAAC")),
+    "kingdoms.tsv": tsv(*((f"s{i}", ("plant", "animal")[i % 2]) for i in range(8))),
     "stats.txt": "contigs: 3\nbases: 900\n",
 }
 
@@ -362,12 +363,26 @@ def test_a_stray_file_among_proteomes_is_skipped_and_listed(write, tmp_path, pro
 
 
 @pytest.mark.parametrize("text", [TABLE, "A|a1\tB|b1\nA|a1\tC|c1\nB|b1\tC|c1\n"])
-@pytest.mark.parametrize("name", ["about.txt", "samples.tsv", "habitats.txt", "stats.txt"])
+@pytest.mark.parametrize("name", ["about.txt", "samples.tsv", "habitats.txt", "stats.txt", "kingdoms.tsv"])
 def test_a_stray_table_beside_pairs_is_skipped_and_listed(write, tmp_path, text, name):
     write("pairs.tsv", text)
     write(name, STRAYS[name])
     dataset = read(tmp_path)
     assert pairs(dataset) == TRIANGLE and set(skipped(dataset)) == {name}
+
+
+@pytest.mark.parametrize("name", ["about.txt", "habitats.txt", "counts.tsv", "kingdoms.tsv", "stats.txt"])
+def test_a_stray_table_beside_trees_is_skipped_and_listed(write, tmp_path, name):
+    write("trees.nwk", "((A|1,B|1),C|1);\n((A|2,B|2),C|2);\n")
+    write(name, STRAYS[name])
+    dataset = read(tmp_path)
+    assert dataset.counts == dict.fromkeys("ABC", 2) and set(skipped(dataset)) == {name}
+
+
+def test_translated_cds_are_better_than_gene_calls(write, tmp_path):
+    write("A_translated_cds.faa", proteome("Aus"))
+    write("A_genomic.fna", annotated("Bus")[1])
+    assert read(tmp_path).genes.ids[0] == "Aus0"
 
 
 def test_the_user_overrules_what_a_file_is(write, tmp_path, proteomes):

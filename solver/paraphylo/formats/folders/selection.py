@@ -19,7 +19,7 @@ from paraphylo.formats.folders.overruling import Overruling
 from paraphylo.formats.folders.result_folders import OUR_PAIRS
 from paraphylo.formats.genomes import fasta, gff
 from paraphylo.formats.genomes.genome_files import GenomeFiles, group_by_species, is_lesser, settled
-from paraphylo.formats.pairs import pair_table
+from paraphylo.formats.pairs import hits, pair_table
 from paraphylo.formats.report import Report, listed, shown
 from paraphylo.formats.species import ids, species_map
 from paraphylo.formats.species.naming import FAMILY_NAME, is_sequence_name
@@ -90,6 +90,7 @@ class Selection:
         )
         self._settle_trees()
         self._settle_tables()
+        self.skip(hits.HITS, self._are_stray_hits, "search hits beside other data")
         for group in group_by_species(self.files) if self.files[gff.ANNOTATION] else ():
             for file in filter(gff.has_dna, () if group.forms else group.files[gff.ANNOTATION]):
                 self._add(file, gff.WITH_DNA)
@@ -217,6 +218,13 @@ class Selection:
             file.path.name == OUR_PAIRS and str(file.path.parent / "summary.json") in self.report.skipped
         )
         return is_ours and not file.named and len(self.of_kind(*_DATA)) > 1
+
+    def _are_stray_hits(self, file: InputFile) -> bool:
+        """Hits are of no use beside trees, nor beside pairs if nothing gives their species."""
+        if file.named or self.of_kind(Kind.TREES):
+            return not file.named
+        has_species = self.has_rule or self.of_kind(Kind.SEQUENCES, Kind.MAP) or "|" in file.head()
+        return bool(self.of_kind(Kind.PAIRS)) and not has_species
 
     def _settle_trees(self) -> None:
         trees = gene_trees.GENE_TREES

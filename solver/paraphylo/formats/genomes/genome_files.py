@@ -27,9 +27,12 @@ BY_PREFERENCE = (
 _ANNOTATIONS = (gff.ANNOTATION, gff.SPLICE_LIST)
 
 # What databases and programs put at the end of a genome's name to say what a file holds.
+_PARTS = (
+    r"hypotheticals?|additional(_dna)?|(\w+\.)?abinitio|ncrna|rna_from_genomic|wgsmaster"
+    r"|pseudo_without_product"
+)
 _LESSER = (
-    r"hypotheticals?|additional(_dna)?|(\w+\.)?abinitio|ncrna|rna_from_genomic|translated_cds|wgsmaster"
-    r"|pseudo_without_product|\w+_primaryTranscriptOnly|genomic_(soft)?masked|(soft|hard)masked"
+    rf"{_PARTS}|translated_cds|\w+_primaryTranscriptOnly|genomic_(soft)?masked|(soft|hard)masked"
     r"|dna_[rs]m\.(toplevel|primary_assembly)"
 )
 _CONTENTS = (
@@ -39,6 +42,7 @@ _CONTENTS = (
 )
 _GENERIC = re.compile(rf"({_CONTENTS}|prokka(_\d+)?|bakta)([._-]({_LESSER}))?", re.IGNORECASE)
 _ENDING = re.compile(rf"(?<=.)[._-]({_CONTENTS})$", re.IGNORECASE)
+_IS_PART = re.compile(rf"(^|[._-])({_PARTS})$", re.IGNORECASE)
 _IS_LESSER = re.compile(rf"(^|[._-])({_LESSER})$", re.IGNORECASE)
 _ACCESSION = re.compile(r"GC([AF])_(\d{9})\.(\d+)")
 _NCBI_FILE = re.compile(r"(chr\w+|\w+\.scaf)(\.\w+)*")
@@ -70,7 +74,9 @@ class GenomeFiles:
     def forms(self) -> list[Format]:
         """The formats that hold sequences, the best first. Any whole form is better than a part."""
         present = [form for form in BY_PREFERENCE if self.files[form]]
-        return sorted(present, key=lambda form: is_lesser(self.files[form][0]))
+        return sorted(
+            present, key=lambda form: bool(_IS_PART.search(species_name(self.files[form][0].path.name)))
+        )
 
     @property
     def annotation(self) -> InputFile | None:
