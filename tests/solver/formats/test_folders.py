@@ -11,6 +11,7 @@ import pytest
 
 from paraphylo.formats.genomes.sequences import reverse_complement
 from paraphylo.formats.preview import preview
+from paraphylo.output.destination import RESULT_FILES
 from tests.solver.formats.helpers import (
     GRAPH,
     TABLE,
@@ -336,6 +337,14 @@ def test_generaxs_input_and_output(write, tmp_path):
     write("out/species_trees/inferred_species_tree.newick", "((A,B),C);")
     for dataset in (read(tmp_path), read(tmp_path / "out")):
         assert dataset.counts == dict.fromkeys("ABC", 3) and said(dataset.report.warnings, "circular")
+
+
+def test_none_of_our_own_result_files_is_read_beside_the_proteomes(write, tmp_path, proteomes):
+    for name in RESULT_FILES:
+        write(f"results/{name}", TABLE)
+    dataset = read(tmp_path)
+    assert dataset.relation is None and set(skipped(dataset)) == set(RESULT_FILES)
+    assert not said(skipped(dataset).values(), "cover")
 
 
 STRAYS = {

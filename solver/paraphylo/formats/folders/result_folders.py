@@ -46,7 +46,7 @@ _LAYOUTS = (
         "ParaPhylo",
         r"result\.paraphylo|edited_orthology\.tsv",
         r"(?:species_tree\w*|consensus_tree|branches|roots|transfers|families|genes|triples|\w+_orthology"
-        r"|\w*cotrees|summary|report|result|\w*gene_trees|\w*orthogroups|duplications|orthologs|gene_counts)"
+        r"|\w*cotrees|summary|report|result|gene_trees|orthogroup\w+|branch_events|closure)"
         r"\.(?:tsv|nwk|nhx|nex|nexus|xml|orthoxml|phyloxml|json|html|svg|paraphylo)",
         (r"edited_orthology\.tsv",),
         "Open its result.paraphylo.",
