@@ -92,7 +92,7 @@ def _columns(result: Result, candidates: Sequence[TransferCandidate], style: Tre
             "Misplaced in",
             species,
             lambda: list(map(species, items)),
-            "The species of the genes without which the conflict ends",
+            "The species of the genes without which the conflict ends. +2 is two more species.",
             whole=True,
             detail=lambda item: listing(culprits(item), 12),
         ),

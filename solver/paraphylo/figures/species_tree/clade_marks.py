@@ -11,7 +11,9 @@ from paraphylo.figures.species_tree.geometry import TreeGeometry
 from paraphylo.model.arrays import Floats
 
 
-def mark_clades(tree: TreeGeometry, sketch: Sketch, edges: Floats, shade_to: float | None) -> None:
+def mark_clades(
+    tree: TreeGeometry, under: Sketch, sketch: Sketch, edges: Floats, shade_to: float | None
+) -> None:
     """Each group's marks lie outside those of the groups within it. `edges` is where each row is free.
 
     With `shade_to`, all shading ends at that depth, so that it does not tint the traits.
@@ -29,7 +31,7 @@ def mark_clades(tree: TreeGeometry, sketch: Sketch, edges: Floats, shade_to: flo
             rows = slice(int(layout.first_row[run[0]]), int(layout.last_row[run[-1]]) + 1)
             depth, colour = edges[rows].max() + 0.4 * tree.size, clade.colour or tree.colours[run[0]]
             if clade.shaded:
-                _shade(tree, sketch, run, shade_to or depth, colour)
+                _shade(tree, under, run, shade_to or depth, colour)
                 edges[rows] = edges[rows] if shade_to else depth
             if clade.name and not (clade.collapsed and len(nodes) == 1 and tree.facts.tree.children[run[0]]):
                 edges[rows] = _name(tree, sketch, run, depth, clade.name, colour)

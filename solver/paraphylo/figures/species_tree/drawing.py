@@ -114,7 +114,9 @@ class TreeDrawing(Pen):
 
     def _root_band(self, node: int) -> None:
         tree, parent = self.tree, self.tree.parent[node]
-        self.root_band(tree.branch(node))
+        # Its round end must not reach under a name.
+        inset = 0 if tree.layout.children[node] else ROOT_REGION.weight / 2 * tree.style.line_width
+        self.root_band([tree.branch(node)[0], tree.branch(node, inset)[1]])
         if parent >= 0:
             self.root_band(tree.frame.crossing(tree.depth[parent], tree.across[parent], tree.across[node]))
 
@@ -123,7 +125,9 @@ class TreeDrawing(Pen):
         line = tree.frame.crossing(tree.depth[node], tree.across[below[0]], tree.across[below[-1]])
         kind, key = (OPEN_FORK, tree.facts.keys[node]) if len(below) > 2 else (PLAIN, None)
         self.used.add(kind)
-        self.sketch.line(line, tree.colours[node], kind.weight * tree.style.line_width, kind.symbol, key)
+        # The first line with a branch's key is the branch itself, where its letter goes.
+        sketch = self._over if key else self.sketch
+        sketch.line(line, tree.colours[node], kind.weight * tree.style.line_width, kind.symbol, key)
 
     def _tip(self, node: int) -> None:
         tree, frame = self.tree, self.tree.frame
@@ -148,11 +152,9 @@ class TreeDrawing(Pen):
             edges[rows] = end + (SLACK - 1) * tree.tip_width(node)
         start = float(edges.max()) + 0.1 * tree.size
         counts = tree.facts.shown(tree.style, [*EVENTS, "genes"])
-        if (
-            (counts or tree.traits.width)
-            and tree.facts.lengths(tree.style) is not None
-            and not tree.style.align
-        ):
+        if tree.facts.lengths(tree.style) is None or tree.style.align:
+            edges[:] = edges.max()
+        elif counts or tree.traits.width:
             for node, end in ends.items():
                 self._leader(end + (SLACK - 1) * tree.tip_width(node), start, tree.across[node])
         for kind in counts:
@@ -168,7 +170,7 @@ class TreeDrawing(Pen):
             if tree.style.layout == "rectangular":
                 tree.traits.draw_titles(self.sketch, start, -tree.pitch / 2 - 0.3 * tree.size)
             edges[:] = start + tree.traits.width - 0.2 * tree.size
-        mark_clades(tree, self.under, edges, start - 1 if tree.traits.width else None)
+        mark_clades(tree, self.under, self._over, edges, start - 1 if tree.traits.width else None)
 
     def _count_column(self, kind: str, start: float) -> float:
         """One count of each species, flush at the depth that is returned."""
