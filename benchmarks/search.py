@@ -1,4 +1,4 @@
-"""From proteomes to ortholog pairs and a tree: both searches and Proteinortho, on the same cores.
+"""From proteomes to ortholog pairs and a tree: both exhaustive searches and Proteinortho, on the same cores.
 
 DIAMOND and Proteinortho are left out where they are not installed. A full run takes a quarter of an hour
 on two cores; ``python -m benchmarks.search PART`` runs one data set, or the simulated large proteomes.
@@ -12,6 +12,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from unittest import mock
 
@@ -53,7 +54,7 @@ def run(part: str, quick: bool = False, keep: Path | None = None) -> None:
             rows = [large_proteomes(500 if quick else 20_000)]
         else:
             small = sorted((DATA / SETS[0] / "proteomes").iterdir())[:5]
-            _run_command(small, ["--search", "builtin", "--cache-gb", "0"], Path(scratch, "warm"))
+            _run_command(small, ["--exhaustive", "--cache-gb", "0"], Path(scratch, "warm"))
             files = small[:3] if quick else sorted((DATA / part / "proteomes").iterdir())
             rows = compare(part, files, keep or Path(scratch))
     write_csv(f"search_{part}", rows)
@@ -67,15 +68,17 @@ def compare(name: str, files: Sequence[Path], folder: Path) -> list[Row]:
     for program in ["builtin", "diamond"] if shutil.which("diamond") else ["builtin"]:
         before = cache_size()
         with measured() as search, LocalWorkers() as workers:
-            hits = len(search_proteomes(dataset, Settings(search=program), workers, Progress()))
+            hits = len(
+                search_proteomes(dataset, Settings(search=program, exhaustive=True), workers, Progress())
+            )
         with measured() as rest:
-            _run_command(files, ["--search", program], folder / program)
+            _run_command(files, ["--search", program, "--exhaustive"], folder / program)
         total = Usage(search.wall + rest.wall, search.cpu + rest.cpu, max(search.peak_mb, rest.peak_mb))
         rows[program] = _usage("search", search) | _usage("total", total) | {"hits": hits}
         rows[program] |= {
             "cpu_s_per_genome_pair": search.cpu / compared,
             "cached_kb_per_genome_pair": (cache_size() - before) / compared / 1e3,
-            "clades": _clades(folder / program / "species_tree.nwk", name),
+            "clades": expected_clades(folder / program / "species_tree.nwk", name),
         }
     pairs, mutual = {}, {}
     for program in rows:
@@ -103,7 +106,7 @@ def _run_command(files: Sequence[Path], flags: list[str], output: Path) -> None:
 
 def _pairs_as_in_the_paper(dataset: Dataset, program: str) -> tuple[Pairs, Pairs]:
     """Our ortholog pairs, and the significant reciprocal best hits that they start from."""
-    hits = search_proteomes(dataset, Settings(search=program), Workers(), Progress())
+    hits = search_proteomes(dataset, Settings(search=program, exhaustive=True), Workers(), Progress())
     best, significant = reciprocal_best_hits(dataset.genes, hits, PAPER, Progress())
     relation = infer_relation(dataset.genes, hits, PAPER, Workers(), Progress())
     return _named(relation), _named(Relation.from_pairs(dataset.genes, best[significant]))
@@ -145,7 +148,7 @@ def large_proteomes(size: int) -> Row:
     genes = Genes.from_names(proteins)
     dataset = Dataset(genes, proteins=tuple(proteins[name].tobytes().decode() for name in genes.index))
     with measured() as usage, LocalWorkers() as workers:
-        hits = search_proteomes(dataset, Settings(search="builtin", cache_gb=0), workers, Progress())
+        hits = search_proteomes(dataset, replace(PAPER, cache_gb=0), workers, Progress())
         relation = infer_relation(genes, hits, PAPER, workers, Progress())
     found = sum(a[1] == b[1] for a, b in _named(relation)) / size
     row: Row = {"proteins": len(genes), "residues": sum(map(len, proteins.values())), "hits": len(hits)}
@@ -184,7 +187,7 @@ def _differences(ours: Pairs, our_mutual: Pairs, theirs: Pairs, their_mutual: Pa
     return dict(sorted(causes.items()))
 
 
-def _clades(path: Path, name: str) -> str:
+def expected_clades(path: Path, name: str) -> str:
     """How many of the expected rooted clades the tree at `path` has."""
 
     def clades(file: Path) -> set[frozenset[str]]:

@@ -18,7 +18,8 @@ from paraphylo.model.pairs import ortholog_pair_blocks
 from paraphylo.model.relation import Genes, Relation, pair_codes
 from paraphylo.model.tree import Event, Forest
 from paraphylo.orthology.inference import infer_relation
-from paraphylo.orthology.scope import lacks_hits, thinned
+from paraphylo.orthology.scope import lacks_hits
+from paraphylo.orthology.thinning import thinned
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,37 +12,10 @@ from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes, Relation, pair_codes
+from paraphylo.orthology.scope import Thresholds
 from paraphylo.orthology.spectral import split_families
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
-
-PAPER_SIMILARITY, PAPER_CONNECTIVITY = 0.9, 0.1
-
-# Scores and shares are stored in single precision, and a value at the threshold must pass.
-_SLACK = 1 - 1e-6
-
-
-class Thresholds(NamedTuple):
-    """The settings that turn hits into pairs. A value that is unknown, NaN, passes."""
-
-    evalue: float
-    identity: float
-    coverage: float
-    similarity: float
-    connectivity: float
-
-    @classmethod
-    def of(cls, settings: Settings) -> Thresholds:
-        similarity = PAPER_SIMILARITY if settings.similarity is None else settings.similarity
-        connectivity = PAPER_CONNECTIVITY if settings.connectivity is None else settings.connectivity
-        values = settings.evalue, settings.identity, settings.coverage, similarity, connectivity
-        return cls(*map(float, values))
-
-    def poor(self, identity: Floats, coverage: Floats) -> Bools:
-        return (identity < self.identity * _SLACK) | (coverage < self.coverage * _SLACK)
-
-    def near(self, bitscore: Floats, best: Floats) -> Bools:
-        return bitscore >= self.similarity * _SLACK * best
 
 
 def infer_relation(

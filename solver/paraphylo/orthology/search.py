@@ -23,11 +23,11 @@ from paraphylo.orthology.builtin.engine import BuiltinSearch
 from paraphylo.orthology.cache import SearchCache
 from paraphylo.orthology.diamond import DiamondSearch, find_diamond
 from paraphylo.orthology.forecast import HitForecast
-from paraphylo.orthology.inference import Thresholds
 from paraphylo.orthology.proteomes import ALIGNMENT, Alignments, Copies, Pair, Proteome, joined_rows, mirrored
-from paraphylo.orthology.scope import family_numbers, is_exhaustive, scope_of, uses_diamond
+from paraphylo.orthology.scope import Thresholds, is_exhaustive, scope_of, uses_diamond
 from paraphylo.orthology.selective import Members, selective_alignments
 from paraphylo.orthology.statistics import bit_scores, evalues
+from paraphylo.orthology.thinning import family_numbers
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 

@@ -24,7 +24,7 @@ from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.relation import Genes, Relation
 from paraphylo.orthology.builtin.engine import BuiltinSearch
 from paraphylo.orthology.cache import SearchCache
-from paraphylo.orthology.inference import Thresholds
+from paraphylo.orthology.forecast import check_room
 from paraphylo.orthology.neighbours import searched_pairs
 from paraphylo.orthology.proteomes import (
     ALIGNMENT,
@@ -38,6 +38,7 @@ from paraphylo.orthology.proteomes import (
     distinct,
     ranks,
 )
+from paraphylo.orthology.scope import Thresholds
 from paraphylo.orthology.spectral import split_families
 from paraphylo.orthology.statistics import bit_scores, evalues
 from paraphylo.progress import Progress
@@ -136,6 +137,7 @@ class _Search:
         density = (len(scouted) - count) / max(1, len(self._pairs) - count)
         for number in range(ROUNDS):
             family = self._families(density if number == 0 else 1)
+            check_room(float(np.square(np.bincount(family), dtype=np.float64).sum()), count)
             members = [self._members(family, own) for own in range(count)]
             added = self._align(self._inside(members), "Aligning the genes of each family")
             if number == 0 and len(scouted) < len(self._pairs):

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from paraphylo.cancellation import abandonable
 from paraphylo.forests import ranges
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.arrays import Floats, Ints
@@ -28,19 +29,16 @@ def split_families(relation: Relation, connectivity: float, workers: Workers, pr
 
     A component of n genes is cut by the signs of its Fiedler vector while λ2/n is under `connectivity`.
     """
-    from scipy.sparse import csr_array
-
     size = len(relation.genes)
-    components = relation.components()
+    components = relation.components(progress)
     degree = np.bincount(relation.pairs.ravel(), minlength=size)
     families: list[Ints] = []
     loose: list[Ints] = []
     for genes in components:
         (families if _surely_tight(degree[genes], connectivity) else loose).append(genes)
     if loose:
-        upper = csr_array((np.ones(len(relation), np.int8), tuple(relation.pairs.T)), shape=(size, size))
         order = np.concatenate(loose)
-        graph = (upper + upper.T)[order][:, order]
+        graph = abandonable(partial(_graph, relation, order), progress)
         starts = np.cumsum([0, *map(len, loose)])
         costs = [len(genes) ** 2 + 1000 for genes in loose]
         runs = [(starts[run.start], starts[run.stop]) for run in batches(costs, _BATCH_COST)]
@@ -54,6 +52,14 @@ def split_families(relation: Relation, connectivity: float, workers: Workers, pr
     for number, genes in enumerate(families):
         family[genes] = number
     return family
+
+
+def _graph(relation: Relation, order: Ints) -> Graph:
+    from scipy.sparse import csr_array
+
+    size = len(relation.genes)
+    upper = csr_array((np.ones(len(relation), np.int8), tuple(relation.pairs.T)), shape=(size, size))
+    return (upper + upper.T)[order][:, order]
 
 
 def split_graph(graph: Graph, connectivity: float) -> Sequence[Ints]:

@@ -75,6 +75,42 @@ def test_identity_and_coverage_are_those_of_a_best_alignment_by_biopython(seed):
     assert any(np.allclose(found, values) for values in expected)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_band_that_follows_shared_words_gives_the_smith_waterman_score(seed):
+    rng = np.random.default_rng(seed)
+    start, end = protein(rng, 110), protein(rng, 110)
+    other = mutate(rng, start, 0.45, indels=2) + protein(rng, 7 * seed) + mutate(rng, end, 0.45, indels=2)
+    query, target = encode([protein(rng, 5 * seed) + start + end]), encode([other + protein(rng, 40)])
+    pair = np.zeros((1, 2), np.int32)
+    assert align(query, target, pair, 0.5)[0, 0] == align(target, query, pair, 0.5)[0, 0]
+    assert align(query, target, pair, 0.5)[0].tolist() == align_pair(query, target).tolist()
+    assert align(query, target, pair, 0.5)[0, 0] == full_score(query, target)
+
+
+def test_a_following_band_copes_with_giants_and_with_many_repeated_domains():
+    rng = np.random.default_rng(8)
+    domain = protein(rng, 90)
+    giant, repeated = protein(rng, 12_000), "".join(mutate(rng, domain, 0.3) for _ in range(70))
+    ones = encode([giant, repeated, "M"])
+    others = encode([giant, mutate(rng, repeated, 0.05), giant[:300] + protein(rng, 3000) + giant[300:9000]])
+    found = align(ones, others, np.array([(a, b) for a in range(3) for b in range(3)]), 65.0)
+    letters = part(ones, ones.letters)
+    assert found[0].tolist() == [SCORES[letters, letters].sum() + part(ones, ones.bias).sum(), 1, 1, 1]
+    assert found[2, 2] == pytest.approx(8700 / 12_000, abs=0.01)
+    assert found[4, 1:].min() > 0.9
+    assert not found[6:].any()
+
+
+def test_marks_give_the_same_encoding_and_rare_seeds_are_the_share_asked_for():
+    rng = np.random.default_rng(9)
+    proteins = [protein(rng, 300) + "Q" * 40 + "X" for _ in range(60)]
+    encoded = encode(proteins)
+    assert all(map(np.array_equal, encoded, encode(proteins, encoding.find_marks(proteins))))
+    every = seeds.build_index(encoded, seeds.make_seeding()).first[-1]
+    rare = seeds.build_index(encoded, seeds.rare_seeding(encoded, 0.3), 0.3).first[-1]
+    assert rare / every == pytest.approx(0.3, abs=0.04)
+
+
 def test_the_band_grows_to_cross_a_long_gap():
     rng = np.random.default_rng(1)
     start, end = protein(rng, 150), protein(rng, 150)

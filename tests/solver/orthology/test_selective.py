@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+import psutil
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import paraphylo
-from paraphylo.errors import Cancelled
+from paraphylo.errors import Cancelled, LimitError
 from paraphylo.jobs.local import LocalWorkers
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.choice import Method
@@ -16,8 +17,9 @@ from paraphylo.methods.orthologs import find_orthologs
 from paraphylo.model.relation import Relation
 from paraphylo.orthology import neighbours, search
 from paraphylo.orthology.builtin import engine, tiles
+from paraphylo.orthology.forecast import Forecast, forecast_search
 from paraphylo.orthology.proteomes import Proteome, ranks
-from paraphylo.orthology.scope import family_numbers
+from paraphylo.orthology.thinning import family_numbers
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
 from tests.solver.orthology.made_up import dataset_of, evolved, mutate, named, named_pairs, protein
@@ -153,6 +155,22 @@ def test_hits_chosen_for_other_settings_are_searched_again(change):
     assert again.hits.scope != dataset.hits.scope
     assert named(again, again.hits) == hits_of(species="ABCDEF", **change)
     assert again.hits.exhaustive == ("similarity" not in change)
+
+
+def test_the_forecast_knows_when_a_search_is_due_and_its_size():
+    before = forecast_search(dataset_of(PROTEINS), Settings())
+    dataset, relation = orthologs()
+    assert len(relation) / 3 < before.pairs < 3 * len(relation)
+    assert len(dataset.hits) / 3 < before.hits < 3 * len(dataset.hits)
+    assert forecast_search(dataset, Settings()) == Forecast()
+    assert forecast_search(dataset, Settings(method="published")).seconds > before.seconds > 0
+
+
+def test_families_whose_scores_cannot_fit_in_memory_stop_the_search(monkeypatch):
+    memory = psutil.virtual_memory()._replace(total=1000)
+    monkeypatch.setattr(psutil, "virtual_memory", lambda: memory)
+    with pytest.raises(LimitError, match=r"12 proteomes will need about .* Leave some species out"):
+        orthologs()
 
 
 def test_all_hits_of_an_older_project_stay():
