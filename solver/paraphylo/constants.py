@@ -53,9 +53,13 @@ POLYTOMY_ODDS = 10.0
 
 # The root.
 
-RATE_CONTRAST, WILD_RATE_CONTRAST = 0.3, 0.6
+RATE_CONTRAST, WILD_RATE_CONTRAST = 0.3, 0.5
 """The scale of the log ratio of the depths of two sister groups. The first is the simulator's default, and
-chooses among open positions. The second, a factor of about two, says which positions lengths can rule out."""
+chooses among open positions. The second, chosen on real genomes, says which ones lengths can rule out."""
+
+REDUCTION_POWER = 2
+"""Evidence against a root inside a group counts by this power of the ratio of the genome sizes outside and
+inside it: both copies of a gene must be lost. Checked on yeasts beside animals, and on microsporidia."""
 
 MISLEADING = 0.1
 """The chance that lengths say nothing at all of the root. It keeps them from vouching for a root alone."""

@@ -8,20 +8,21 @@ import numpy as np
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLayout, QStackedWidget, QWidget
 
-from paraphylo.branches.explain import explain_paralogs
+from paraphylo.branches.explain import explain_paralogs, headline
 from paraphylo.figures.comparison.tanglegram import COMPATIBLE, CONFLICT, SAME
 from paraphylo.model.branches import Verdict
 from paraphylo.model.result import Result
 from paraphylo.trees.distances import TITLES
-from paraphylo.words import amount, share
+from paraphylo.words import amount
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
 from paraphylo_gui.panels.compare.comparison import Comparison
-from paraphylo_gui.panels.tree.columns import clade_column, root_columns, support_columns
+from paraphylo_gui.panels.tree.columns import clade_column, confidence_column, root_columns
 from paraphylo_gui.panels.tree.votes import Question, VotesPane
 from paraphylo_gui.widgets.basic import Segments, button, column, described, frame, heading, label, note, row
 from paraphylo_gui.widgets.tables import Column, ItemTable
 
+_DISTANCES = ("Clades that differ (RC)", "Species to move (MC)", "Path lengths (NS)", "Sets of three (TT)")
 _DISTANCE_TIPS = (
     "Half the number of clades that only one of the trees has.",
     "Species to move when each clade is matched with its closest in the other tree.",
@@ -82,7 +83,7 @@ class ScoresPane(QWidget):
         grid.addWidget(heading("Distances", 1.05), 0, 0)
         grid.addWidget(note("raw", False), 0, 1, right)
         grid.addWidget(note("normalised", False), 0, 2, right)
-        for at, (name, tip, cells) in enumerate(zip(TITLES, _DISTANCE_TIPS, self.values, strict=True), 1):
+        for at, (name, tip, cells) in enumerate(zip(_DISTANCES, _DISTANCE_TIPS, self.values, strict=True), 1):
             grid.addWidget(described(label(name, False), name, tip), at, 0)
             for place, cell in enumerate(cells, 1):
                 grid.addWidget(cell, at, place, right)
@@ -96,14 +97,14 @@ class ScoresPane(QWidget):
         if comparison is not self._comparison:
             self._node = None
         self._comparison = comparison
-        self._ask = lambda node: Question(result, tree, node, names, paralogs=True)
+        self._ask = lambda node: Question(result, tree, node, names, paralogs=True, roots=score.roots)
         if distances := comparison.distances:
             for cells, raw, normalised in zip(self.values, distances.raw, distances.normalised, strict=True):
                 cells[0].setText(amount(raw))
                 cells[1].setText(f"{normalised:.3f}")
         verdicts = [verdict.words for verdict in Verdict]
         columns = [
-            support_columns(score.clade_support, branches)[0],
+            confidence_column(branches),
             Column.of_words("Paralogs", verdicts, branches.verdict, "What the duplications say of it", 9),
         ]
         if comparison.agreement:
@@ -119,10 +120,10 @@ class ScoresPane(QWidget):
         self.select_node(self._node)
 
     def select_node(self, node: int | None) -> None:
-        """Show the evidence for an inner branch, or else the list of them all."""
-        clades = self._comparison.score.named.tree.clades() if self._comparison else []
-        self._node = node if node in clades else None
-        self.branches.select_items([] if self._node is None else [self._node])
+        """Show the evidence for an inner branch or the root, or else the list of them all."""
+        tree = self._comparison.score.named.tree if self._comparison else None
+        self._node = node if tree and node in (*tree.clades(), tree.root) else None
+        self.branches.select_items([node] if tree and node is not None and node in tree.clades() else [])
         if self._node is not None:
             self.tabs.setCurrentIndex(_EVIDENCE)
         elif self.tabs.currentIndex() == _EVIDENCE:
@@ -170,7 +171,7 @@ def _summary(comparison: Comparison) -> str:
     tree, branches = comparison.score.named.tree, comparison.score.branches
     verdicts = np.bincount(branches.verdict[tree.clades()], minlength=len(Verdict))
     text = (
-        f"Its support is {share(comparison.score.support, 'unknown')}. Of its inner branches the paralogs "
+        "Of its inner branches the paralogs "
         f"support {verdicts[Verdict.SUPPORT]}, contradict {verdicts[Verdict.CONTRADICT]} "
         f"and leave {verdicts[Verdict.SILENT]} open."
     )
@@ -181,6 +182,8 @@ def _summary(comparison: Comparison) -> str:
 
 def _verdict(comparison: Comparison, node: int) -> str:
     score = comparison.score
+    if node == score.named.tree.root:
+        return f"The root of the other tree: {headline(score.branches, score.named.tree, node).lower()}."
     ours = {
         SAME: "This run's tree has it too.",
         COMPATIBLE: "This run's tree lacks it, but does not exclude it.",

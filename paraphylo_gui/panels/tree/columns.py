@@ -24,6 +24,8 @@ from paraphylo_gui.widgets.tables import Column
 if TYPE_CHECKING:
     from paraphylo.branches.votes import BranchVotes, Vote
 
+_CALLS = ("unresolved", "contested", "well supported")
+
 
 def measure(title: str, values: ArrayLike, written: Callable[[float, str], str], tip: str) -> Column:
     """Numbers, of which NaN (no evidence) sorts lowest."""
@@ -49,36 +51,24 @@ def clade_column(tree: Tree, names: Sequence[str]) -> Column:
     )
 
 
-def support_columns(clade_support: ArrayLike, branches: Branches) -> list[Column]:
-    return [
-        measure(
-            "Support",
-            clade_support,
-            share,
-            "s_v: the share of the triple weight that agrees (n.e.: no evidence)",
-        ),
-        measure("Conf.", branches.confidence, probability, "Confidence that the branch beats its rivals"),
-        Column.of_numbers("For", branches.families_for, "Families for the branch", 4),
-        Column.of_numbers("Against", branches.families_against, "Families against the branch"),
-    ]
+def confidence_column(branches: Branches) -> Column:
+    tip = "The chance that the branch clearly beats its rivals (n.e.: no evidence)"
+    return measure("Confidence", branches.confidence, probability, tip)
+
+
+def call_column(branches: Branches) -> Column:
+    tip = "Well supported; favoured but contested; or unresolved. Select the branch for the reason."
+    return Column.of_words("Call", _CALLS, np.array(branches.calls), tip, 12)
 
 
 def root_columns(branches: Branches, names: Sequence[str]) -> list[Column]:
     roots, short = branches.roots, abbreviated(names)
-    weights = [f"{root.weight:,.{int(roots[0].weight < 1000)}f}" for root in roots]
+    support, against = [root.support for root in roots], np.array([r.duplications_against for r in roots])
+    tip = "Duplications beyond doubt that rule this position out"
     return [
         Column.of_numbers("Rank", np.arange(1, len(roots) + 1)),
-        measure(
-            "Support", [root.support for root in roots], probability, "This position's share of the support"
-        ),
-        Column(
-            "Weight",
-            weights.__getitem__,
-            lambda: [root.weight for root in roots],
-            "The triple weight that the tree keeps with this root",
-            max(map(len, weights), default=0) + 1,
-            numeric=True,
-        ),
+        measure("Support", support, probability, "This position's share of the support"),
+        *([Column.of_numbers("Against", against, tip)] if (against >= 0).all() else []),
         Column(
             "Root beside",
             lambda item: _species(roots[item].side, short),
@@ -102,6 +92,14 @@ def vote_columns(result: Result, evidence: Evidence, votes: Sequence[Vote]) -> l
         ),
         measure("Weight", [vote.weight for vote in votes], share, "How much of one vote the family gives"),
         Column(
+            "In species",
+            lambda item: f"{len(votes[item].shared_by):,}",
+            lambda: [len(vote.shared_by) for vote in votes],
+            "The duplication is in the ancestor of this many species, so the root is not among them",
+            numeric=True,
+        )
+        if votes and votes[0].shared_by
+        else Column(
             "Genes",
             lambda item: f"{size(item):,}",
             lambda: list(map(size, range(len(votes)))),

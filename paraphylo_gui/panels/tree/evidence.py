@@ -1,26 +1,32 @@
-"""Why a branch is there: in words, as a chart, and family by family."""
+"""Why a branch is there: as a verdict, as a table of its rivals, and family by family."""
 
 from __future__ import annotations
 
-import math
+from dataclasses import replace
 
 from PySide6.QtCore import QModelIndex, Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from paraphylo.branches.explain import explain_branch
+from paraphylo.branches.explain import explain_branch, headline
 from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.species_tree.branch_facts import root_nodes
 from paraphylo.figures.tree_style import TreeStyle
-from paraphylo.model.fit import TreeFit
+from paraphylo.model.branches import Call, Doubt
 from paraphylo.model.result import Result
-from paraphylo.words import counted, share
+from paraphylo.words import counted, percent
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Table
-from paraphylo_gui.panels.tree.columns import clade_column, root_columns, support_columns
+from paraphylo_gui.panels.tree.columns import call_column, clade_column, confidence_column, root_columns
 from paraphylo_gui.panels.tree.votes import Question, VotesPane
 from paraphylo_gui.views.saving import result_table
-from paraphylo_gui.widgets.basic import column, frame, heading, label, note
+from paraphylo_gui.widgets.basic import Segments, button, column, frame, heading, label, note, row, with_role
 from paraphylo_gui.widgets.tables import ItemTable
+
+_ROOT_TABS = {
+    "Duplications": "The duplications behind the root, and those against it",
+    "Positions": "Every place where the root could lie, best first",
+}
+_ASK_ALIGNMENT = (Doubt.NO_LEAD, Doubt.TIED, Doubt.STRONG_RIVAL, Doubt.LONG_BRANCHES)
 
 
 class EvidencePane(QWidget):
@@ -36,7 +42,12 @@ class EvidencePane(QWidget):
         self._state = state
         self._shown: tuple[Result, int | None, list[str]] | None = None
         self._root_nodes: list[int] = []
-        self.title, self.sentence = heading(), label()
+        self.title, self.verdict, self.sentence = heading(), heading("", 1.0), label()
+        self.call = frame(column(self.verdict, self.sentence, spacing=3, margin=8), "info")
+        tip = "Write an alignment of the single-copy genes, for IQ-TREE or a like program."
+        self.second_opinion = button("Get a second opinion…", self._offer_alignment, tip, "small")
+        self.root_tabs = Segments("Evidence for the root", _ROOT_TABS, "tabs")
+        self.root_tabs.currentChanged.connect(self._show_root_page)
         # A very long name must not widen the pane.
         self.sentence.setMinimumWidth(1)
         self.branches, self.roots = ItemTable("Branches"), ItemTable("Positions of the root")
@@ -46,8 +57,10 @@ class EvidencePane(QWidget):
         )
         for page in (self._branches_page, self.votes, self.roots, self._empty_page):
             self.pages.addWidget(page)
-        layout = column(self.title, self.sentence, self.pages, spacing=6)
-        layout.setStretch(2, 1)
+        layout = column(
+            row(self.title, None, self.second_opinion), self.call, self.root_tabs, self.pages, spacing=6
+        )
+        layout.setStretch(3, 1)
         self.setLayout(layout)
         self.votes.pointed.connect(self.pointed)
         self.branches.chosen.connect(self.pointed)
@@ -63,36 +76,60 @@ class EvidencePane(QWidget):
         fresh, tree = not self._shown or self._shown[0] is not result, fit.tree
         self._shown, clades = (result, node, names), tree.clades()
         self.pointed.emit([])
-        self.votes.ask(Question(result, tree, node, names) if node is not None and node in clades else None)
+        question = Question(
+            result, tree, tree.root if node is None else node, names, roots=result.evidence.roots
+        )
+        self.votes.ask(question if node in (*clades, tree.root) else None)
+        self.root_tabs.setVisible(node == tree.root)
+        self.second_opinion.setVisible(node in clades and branches.doubt(node) in _ASK_ALIGNMENT)
         if node is None:
-            columns = [*support_columns(fit.clade_support, branches), clade_column(tree, names)]
+            columns = [confidence_column(branches), call_column(branches), clade_column(tree, names)]
             self.branches.fill(columns, clades[::-1])
-            self._turn_to(self._branches_page, f"Tree of {len(tree.leaves()):,} species", _summary(result))
+            self._turn_to(self._branches_page, f"Tree of {len(tree.leaves()):,} species", *_summary(result))
             if fresh and clades:
-                self.votes.warm_up(Question(result, tree, clades[0], names))
+                self.votes.warm_up(replace(question, node=clades[0]))
             return
-        parts = explain_branch(result, node, abbreviated(names)), _triples(fit, node), _history(result, node)
-        sentence = " ".join(filter(None, parts))
+        verdict, sentence = headline(branches, tree, node), explain_branch(result, node, abbreviated(names))
         if node == tree.root:
             self._root_nodes = root_nodes(tree, branches)
             self.roots.fill(root_columns(branches, names), range(len(self._root_nodes)))
-            self._turn_to(self.roots, "The root", sentence)
+            doubtful = not (branches.root_given or branches.root_well_supported)
+            self._turn_to(self._root_page(), "The root", verdict, sentence, doubtful)
         elif node in clades:
-            self._turn_to(self.votes, f"Clade of {len(tree.leaves(node)):,} species", sentence)
+            title = f"Clade of {len(tree.leaves(node)):,} species"
+            self._turn_to(self.votes, title, verdict, sentence, not branches.well_supported[node])
         else:
-            self._turn_to(self._empty_page, "One species", sentence)
+            self._turn_to(self._empty_page, "One species", "", sentence)
 
     def table(self) -> Table | None:
         """The table on show, with all of its columns."""
         if self._shown is None:
             return None
-        name = "roots" if self.pages.currentWidget() is self.roots else "branches"
-        return self.votes.table() or result_table(name, self._shown[0])
+        if self.pages.currentWidget() is self.roots:
+            return result_table("roots", self._shown[0])
+        return self.votes.table() or result_table("branches", self._shown[0])
 
-    def _turn_to(self, page: QWidget, title: str, sentence: str) -> None:
+    def _root_page(self) -> QWidget:
+        return (self.votes, self.roots)[self.root_tabs.currentIndex()]
+
+    def _show_root_page(self) -> None:
+        self.pages.setCurrentWidget(self._root_page())
+
+    def _offer_alignment(self) -> None:
+        from paraphylo_gui.panels.families.sequence_export import offer_supermatrix
+
+        if self._shown:
+            offer_supermatrix(self, self._shown[0])
+
+    def _turn_to(
+        self, page: QWidget, title: str, verdict: str, sentence: str, doubtful: bool = False
+    ) -> None:
         had_focus = self.branches.hasFocus()
         self.title.setText(title)
-        self.sentence.setText(sentence)
+        for shown, text in (self.verdict, verdict), (self.sentence, sentence):
+            shown.setText(text)
+            shown.setVisible(bool(text))
+        with_role(self.call, "warning" if doubtful else "info").style().polish(self.call)
         self.pages.setCurrentWidget(page)
         if had_focus and page is self.votes:
             self.votes.families.setFocus()
@@ -101,34 +138,17 @@ class EvidencePane(QWidget):
         self._state.select_branch(int(self.branches.table.items[index.row()]))
 
 
-def _summary(result: Result) -> str:
+def _summary(result: Result) -> tuple[str, str]:
     fit, branches = result.fit, result.branches
     assert fit is not None and branches is not None
-    clades = fit.tree.clades()
+    calls = [branches.doubt(node).call for node in fit.tree.clades()]
     if fit.proven:
-        proof = "It is proven to keep the most triple weight"
+        proof = f"It is proven that no tree agrees with more {fit.objective}."
     else:
-        proof = f"It is the best found, within {1 - fit.weight_kept / fit.weight_bound:.2%} of the bound"
+        proof = f"Another tree might agree with up to {percent(fit.gap)} more {fit.objective}."
     families = counted(int(result.table.informative.sum()), "informative family", "informative families")
-    inner = counted(len(clades), "inner branch", "inner branches")
-    root = "and the root" if branches.root_well_supported else "but not the root"
+    root = "was given" if branches.root_given else f"is {branches.root_call.words}"
     return (
-        f"From {families}, by the {result.method} method. {proof}; its support is {share(fit.support)}, "
-        f"where chance gives 0.33. "
-        f"Well supported: {branches.well_supported[clades].sum()} of {inner}, {root}."
+        f"{calls.count(Call.WELL_SUPPORTED):,} of {counted(len(calls), 'branch', 'branches')} well supported",
+        f"The root {root}. From {families}, by the {result.method} method. {proof}",
     )
-
-
-def _triples(fit: TreeFit, node: int) -> str:
-    if node not in fit.tree.clades() or math.isnan(support := fit.clade_support[node]):
-        return ""
-    return f"Of the species triples that bear on it, a share of {share(support)} agrees (triple support)."
-
-
-def _history(result: Result, node: int) -> str:
-    if result.history is None:
-        return ""
-    duplications, losses = int(result.history.duplications[node]), int(result.history.losses[node])
-    if result.fit and node == result.fit.tree.root:
-        return f"Older than the root: {counted(duplications, 'duplication')}."
-    return f"It carries {counted(duplications, 'duplication')} and {counted(losses, 'loss', 'losses')}."

@@ -38,14 +38,13 @@ class Quartets:
 class Duplications:
     """The duplications that are beyond doubt, given an unrooted species tree.
 
-    Duplication i lies in gene tree `tree[i]`, on the way to the species `sides[side[i]]` from all others, so
+    Duplication i happened on the way to the species `sides[side[i]]` from all others, so
     the root is not among those. It counts as `worth[side[i]]`. `genes[i]` is a gene of each copy.
     """
 
     sides: tuple[tuple[int, ...], ...]
     worth: Floats
     side: Ints
-    tree: Ints
     genes: Ints
 
     def __len__(self) -> int:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,6 +61,14 @@ class Unrooted:
     def forks(self) -> list[tuple[int, ...]]:
         """For each inner node, the sides that meet in it."""
         return [(self.everyone ^ side, *self.parts[side]) for side in self.branches if self.parts[side]]
+
+    def outward(self, branch: int) -> Iterator[tuple[int, int]]:
+        """Each (side, part) on the ways that lead away from `branch`, the nearer ones first."""
+        waiting = [branch, self.everyone ^ branch]
+        for side in waiting:
+            for part in self.parts[side]:
+                yield side, part
+                waiting.append(part)
 
     def smaller_side(self, side: int) -> tuple[int, ...]:
         """The species on the smaller side of a branch, as a position of the root is named."""

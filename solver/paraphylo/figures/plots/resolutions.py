@@ -1,17 +1,17 @@
-"""A small chart of the ways to resolve one branch, and the weight of the families behind each."""
+"""A small table of the ways to resolve one branch, and the families of each kind behind each."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from paraphylo.figures.scene.badges import LETTERS, add_badges
 from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.scene import Scene, message_scene
-from paraphylo.figures.scene.shapes import Key
+from paraphylo.figures.scene.shapes import SPECIES, Key
 from paraphylo.figures.scene.sketch import Sketch
 from paraphylo.figures.scene.typeface import Typeface
-from paraphylo.words import amount, listing
+from paraphylo.words import counted, listing
 
 if TYPE_CHECKING:
     from paraphylo.branches.votes import Resolution
@@ -20,46 +20,59 @@ WIDTH = 250.0
 _TITLE = "Competing resolutions"
 _TEXT = 8.5
 _MOST = 3
+_ROW, _FIRST_COLUMN = 17.0, 98.0
 
 
-def resolutions_scene(resolutions: Sequence[Resolution], names: Sequence[str], typeface: Typeface) -> Scene:
-    """The tree's resolution, then its main rivals. Keys are ("resolution", i) and ("group", species)."""
-    total = sum(resolution.weight for resolution in resolutions)
-    if not total:
+def resolutions_scene(
+    columns: Mapping[str, Sequence[Resolution]], names: Sequence[str], typeface: Typeface
+) -> Scene:
+    """A row for the tree's resolution and each main rival, and a column for each kind of evidence.
+
+    The first of `columns` sets the rows. Keys are ("resolution", row, title) and ("group", species).
+    """
+    resolutions = next(iter(columns.values()))
+    if not sum(resolution.weight for resolution in resolutions):
         return message_scene(_TITLE, "No family tells the ways to resolve this branch apart.")
     shown = resolutions[:_MOST]
     letters = dict(zip(lettered_groups(resolutions), LETTERS, strict=False))
     scene, sketch = Scene(_TITLE, typeface), Sketch()
-    slot, short = WIDTH / len(shown), abbreviated(names)
-    for at, resolution in enumerate(shown):
-        key: Key = ("resolution", at)
-        colour, left = "against" if at else "for", at * slot
-        sides = (resolution.left, resolution.right, resolution.outside)
-        _add_small_tree(sketch, left, [_spelled(side, letters) for side in sides], colour)
-        sketch.box(left, 31, slot - 12, 7, "wash", key)
-        sketch.box(left, 31, (slot - 12) * resolution.weight / total, 7, colour, key)
-        sketch.text((left, 46), f"{resolution.weight / total:.0%}", _TEXT, bold=True, key=key)
-        weight = f"weight {resolution.weight:,.{int(total < 100)}f}"
-        sketch.text((left + slot - 12, 46), weight, _TEXT - 0.5, "muted", "end", key=key)
-        sketch.text((left, -10), "rival" if at else "this tree", _TEXT - 0.5, colour)
-    for row, (group, letter) in enumerate(letters.items()):
-        y, key = 63 + 12 * row, ("group", group)
+    slot, short = (WIDTH - _FIRST_COLUMN) / len(columns), abbreviated(names)
+    for row, resolution in enumerate(shown):
+        y, colour = _ROW * (row + 1), "against" if row else "for"
+        sketch.line([(0, y - _ROW / 2), (WIDTH, y - _ROW / 2)], "wash", 0.6)
+        sketch.text((0, y), "Rival" if row else "This tree", _TEXT, colour)
+        pair = f"{_spelled(resolution.left, letters)} with {_spelled(resolution.right, letters)}"
+        sketch.text((40, y), pair, _TEXT, bold=True)
+    for at, (title, own) in enumerate(columns.items()):
+        left, total = _FIRST_COLUMN + at * slot, sum(resolution.weight for resolution in own)
+        sketch.text((left, 0), title, _TEXT, "muted")
+        if not total:
+            sketch.text((left, _ROW), "no evidence", _TEXT, "muted")
+        for row, resolution in enumerate(own[:_MOST] if total else ()):
+            key: Key = ("resolution", row, title)
+            y, room, part = _ROW * (row + 1), slot - 8, resolution.weight / total
+            sketch.box(left, y + 4, room, 2.5, "wash", key)
+            sketch.box(left, y + 4, room * part, 2.5, "against" if row else "for", key)
+            sketch.text((left, y - 2), f"{part:.0%}", _TEXT, bold=True, key=key)
+            sketch.text((left + room, y - 2), f"{resolution.families:,}", _TEXT, "muted", "end", key=key)
+    below = _ROW * (len(shown) + 1) - 2
+    weaker = sum(rival.weight for rival in resolutions[_MOST:]) / sum(own.weight for own in resolutions)
+    key_text = "Share of the votes; number of families" + f". Weaker rivals: {weaker:.0%}" * (weaker > 0)
+    sketch.text((0, below), key_text, _TEXT - 1, "muted")
+    for row, (group, letter) in enumerate(letters.items(), 1):
+        y, key = below + 2 + 12 * row, ("group", group)
         add_badges(scene, [(5, y)], [letter], [key])
-        sketch.text((14, y), _fitted([short[s] for s in group], typeface), _TEXT, italic=True, key=key)
-    if rest := sum(resolution.weight for resolution in resolutions[_MOST:]):
-        sketch.text((0, 63 + 12 * len(letters)), f"Weaker rivals: {rest / total:.0%}", _TEXT, "muted")
+        sketch.text((14, y), _fitted([short[s] for s in group], typeface), _TEXT, italic=SPECIES, key=key)
     sketch.finish(scene)
 
     def describe(key: object) -> str:
         assert isinstance(key, tuple)
         if key[0] == "group":
             return "\n".join([*(names[s] for s in key[1][:30]), *["…"] * (len(key[1]) > 30)])
-        resolution = shown[key[1]]
-        left, right, outside = (
-            _spelled(side, letters) for side in (resolution.left, resolution.right, resolution.outside)
-        )
-        weight = f"Weight of the families that say so: {amount(resolution.weight)}"
-        return f"{left} is closer to {right} than to {outside}\n{weight}"
+        resolution, row = columns[key[2]][key[1]], shown[key[1]]
+        left, right, outside = (_spelled(side, letters) for side in (row.left, row.right, row.outside))
+        favour = counted(resolution.families, "family favours", "families favour")
+        return f"{left} is closer to {right} than to {outside}\n{key[2]}: {favour} that"
 
     scene.describe = describe
     return scene
@@ -77,16 +90,6 @@ def lettered_groups(resolutions: Sequence[Resolution]) -> list[tuple[int, ...]]:
 
 def _spelled(side: tuple[int, ...], letters: dict[tuple[int, ...], str]) -> str:
     return "+".join(letter for group, letter in letters.items() if group[0] in side)
-
-
-def _add_small_tree(sketch: Sketch, left: float, tips: list[str], colour: str) -> None:
-    end = left + 26
-    sketch.line([(end, 2), (left + 15, 2), (left + 15, 12), (end, 12)])
-    sketch.line([(left + 15, 7), (left + 4, 7), (left + 4, 22), (end, 22)])
-    sketch.line([(left + 0.5, 14.5), (left + 4, 14.5)])
-    sketch.line([(left + 4.6, 7), (left + 14.4, 7)], colour, 2.2)
-    for row, tip in enumerate(tips):
-        sketch.text((end + 3, 2 + 10 * row), tip, _TEXT, bold=True)
 
 
 def _fitted(names: list[str], typeface: Typeface) -> str:

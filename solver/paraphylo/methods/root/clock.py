@@ -51,7 +51,7 @@ def side_depths(tree: Unrooted, length: Mapping[int, float]) -> dict[int, float]
     return depth
 
 
-def clock_scores(tree: Unrooted, length: Mapping[int, float], contrast: float, weigh: bool = True) -> Floats:
+def clock_scores(tree: Unrooted, length: Mapping[int, float], contrast: float) -> Floats:
     """The log likelihood of a root on each of `tree.branches`.
 
     At every fork, the log ratio of the depths of two sister groups follows a t distribution of three degrees
@@ -73,8 +73,19 @@ def clock_scores(tree: Unrooted, length: Mapping[int, float], contrast: float, w
     for side in tree.branches:
         rest, along = tree.everyone ^ side, _POINTS * length[side]
         at_root = likelihood((depth[side] - along) / (depth[rest] - along[::-1])).mean()
-        scores.append(math.log(at_root * (length[side] if weigh else 1)) + inside[side] + inside[rest])
+        scores.append(math.log(at_root) + inside[side] + inside[rest])
     return np.array(scores)
+
+
+def tempered(tree: Unrooted, scores: Floats, trust: Mapping[int, float]) -> Floats:
+    """`scores`, with each fall on the way from the best position into a side scaled by the `trust` in it."""
+    score = dict(zip(tree.branches, scores.tolist(), strict=True))
+    start = tree.branches[int(np.argmax(scores.round(6)))]
+    softer = {start: 0.0}
+    for side, part in tree.outward(start):
+        step = score[tree.split(part)] - score[tree.split(side)]
+        softer[tree.split(part)] = softer[tree.split(side)] + max(step, step * trust[side])
+    return np.array([softer[split] for split in tree.branches])
 
 
 def written_roots(trees: Forest, species_of: Ints, tree: Unrooted) -> dict[int, float]:

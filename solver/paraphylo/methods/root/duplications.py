@@ -8,14 +8,16 @@ nothing dates the copies. Such a duplication happened on the way to X, so the ro
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 
 import numpy as np
 
-from paraphylo.forests import batches, children_of, parents, species_sets, words_for
+from paraphylo.forests import batches, children_of, parents, species_sets, unrooted, words_for
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
-from paraphylo.model.arrays import Floats, Ints
+from paraphylo.methods.events import without_empty_branches
+from paraphylo.model.arrays import Ints
 from paraphylo.model.evidence import Duplications
 from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, as_words, members
@@ -23,39 +25,24 @@ from paraphylo.progress import Progress
 
 
 def find_duplications(
-    trees: Forest, species_of: Ints, tree: Unrooted, workers: Workers, progress: Progress
-) -> Duplications:
-    """Those of gene `trees` whose roots have three or more sides. O(nodes × species) at worst."""
-    parts = batches(trees, 1)
+    trees: Forest, species_of: Ints, tree: Unrooted, worth: Mapping[int, float], workers: Workers,
+    progress: Progress,
+) -> Duplications:  # fmt: skip
+    """Those of gene `trees`, each of the `worth` of its side. O(nodes × species) at worst."""
+    parts = batches(unrooted(without_empty_branches(trees)), 1)
     progress.stage("Asking the duplications about the root", len(parts))
     found = workers.map(partial(_find, species_of, tree), parts, progress)
-    for rows, start in zip(found, np.cumsum([0, *map(len, parts)]), strict=False):
-        rows[:, 1] += start
-    rows = np.concatenate([np.empty((0, 4), np.int32), *found])
+    rows = np.concatenate([np.empty((0, 3), np.int32), *found])
     used, side = np.unique(rows[:, 0], return_inverse=True)
-    sides = [sorted_sides[number] for sorted_sides in [sorted(tree.parts)] for number in used]
-    worth = _worth(sides, tree.everyone, np.bincount(species_of))
+    sides = [own for number, own in enumerate(sorted(tree.parts)) if number in used]
     named = tuple(tuple(members(own)) for own in sides)
-    return Duplications(named, worth, side.astype(np.int32), rows[:, 1].copy(), rows[:, 2:].copy())
-
-
-def _worth(sides: list[int], everyone: int, genome_size: Ints) -> Floats:
-    """An old duplication that reduced genomes have lost looks like a younger one outside them.
-
-    So a duplication counts less by as much as the genomes outside its side are smaller than those inside.
-    """
-
-    def typical(side: int) -> float:
-        return float(np.median(genome_size[members(side)]))
-
-    return np.array([min(1.0, typical(everyone ^ side) / typical(side)) ** EXP for side in sides])
-
-
-EXP = 2
+    return Duplications(
+        named, np.array([worth[own] for own in sides]), side.astype(np.int32), rows[:, 1:].copy()
+    )
 
 
 def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
-    """A row for each duplication: its side among the sorted sides, its gene tree, and a gene of each copy."""
+    """A row for each duplication: its side among the sorted sides, and a gene of each copy."""
     parent, words, sides = parents(trees), words_for(species_of), sorted(tree.parts)
     below, _, elsewhere = species_sets(trees, parent, species_of, words)
     number = {side: at for at, side in enumerate(sides)}
@@ -71,7 +58,7 @@ def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
     at = np.searchsorted(leaves, node, side="right") - 1 + upward
     ends = np.searchsorted(leaves, trees.offsets)
     at = np.where(at < ends[gene_tree + 1, None], at, ends[gene_tree, None])
-    return np.column_stack([side, gene_tree, trees.label[leaves[at]]]).astype(np.int32)
+    return np.column_stack([side, trees.label[leaves[at]]]).astype(np.int32)
 
 
 @kernel

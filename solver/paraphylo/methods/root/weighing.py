@@ -8,61 +8,85 @@ import numpy as np
 from scipy.special import betainc
 
 from paraphylo import constants
-from paraphylo.forests import orthologous_groups, unrooted
+from paraphylo.forests import orthologous_groups
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.events import label_trees, without_empty_branches
+from paraphylo.methods.events import label_trees
 from paraphylo.methods.lengths import branch_lengths
-from paraphylo.methods.root.clock import clock_scores, footing, unrooted_lengths, written_roots
+from paraphylo.methods.root.clock import clock_scores, footing, tempered, unrooted_lengths, written_roots
 from paraphylo.methods.root.duplications import find_duplications
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.evidence import Duplications, Footing, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Forest
-from paraphylo.model.unrooted import Unrooted, as_set
+from paraphylo.model.unrooted import Unrooted, as_set, members
 from paraphylo.progress import Progress
 
-WEIGH = False
+# The share of its support that the best position must lose before reduced genomes are named as the reason.
+_FELT = 0.1
 
 
 def weigh_roots(
     trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
 ) -> RootEvidence:
     """What gene `trees`, which hold the species of `tree` only, say of each position of its root."""
-    species_of = genes.species_of
-    duplications = find_duplications(
-        unrooted(without_empty_branches(trees)), species_of, tree, workers, progress
-    )
+    trust = _trust(tree, np.bincount(genes.species_of))
+    duplications = find_duplications(trees, genes.species_of, tree, trust, workers, progress)
     found = np.bincount(duplications.side, minlength=len(duplications.sides))
-    counts = side_counts(duplications, found * duplications.worth)
-    against, plain = contradictions(tree, counts), contradictions(tree, side_counts(duplications, found))
-    basis = footing(trees)
-    length = _lengths(trees, genes, tree, workers, progress) if basis == Footing.LENGTHS else None
-    if length:
-        choice = clock_scores(tree, length, constants.RATE_CONTRAST)
-        belief = clock_scores(tree, length, constants.WILD_RATE_CONTRAST, WEIGH)
-    elif basis == Footing.WRITTEN_ROOTS:
-        groups = orthologous_groups(label_trees(trees, genes, workers, progress))[0]
-        choice = belief = _log_odds(tree, written_roots(groups, species_of, tree))
-    else:
-        basis, choice = Footing.CENTRE, clock_scores(tree, dict.fromkeys(tree.branches, 1), 1)
-        belief = np.zeros(len(choice))
-    best, odds = best_position(against, choice), _log_odds(tree, counts)
+    counts, plain_counts = (
+        side_counts(duplications, found * duplications.worth),
+        side_counts(duplications, found),
+    )
+    against, plain = contradictions(tree, counts), contradictions(tree, plain_counts)
+    basis, preference, belief = _ask_footing(trees, genes, tree, workers, progress)
+    best, odds = best_position(against, preference), _log_odds(tree, counts)
+    by_both = _shares(odds + tempered(tree, belief, trust))
+    lost = _shares(_log_odds(tree, plain_counts)).max() - _shares(odds)[best]
     return RootEvidence(
         duplications=duplications,
         sides=tuple(map(tree.smaller_side, tree.branches)),
         against=plain.astype(np.int32),
         open=_open(against),
         by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
-        support=(1 - constants.MISLEADING) * _shares(odds + belief) + constants.MISLEADING * _shares(odds),
-        reduced=bool(
-            (_open(against) != _open(plain)).any()
-            or _shares(_log_odds(tree, side_counts(duplications, found)))[best] - _shares(odds)[best] > 0.1
-        ),
-        preference=choice,
+        support=(1 - constants.MISLEADING) * by_both + constants.MISLEADING * _shares(odds),
+        preference=preference,
         footing=basis,
         best=best,
-        fork=_fork(tree, counts, _shares(np.where(_open(against), choice, -np.inf))),
+        fork=_fork(tree, counts, _shares(np.where(_open(against), preference, -np.inf))),
+        reduced=bool(lost > _FELT),
     )
+
+
+def _trust(tree: Unrooted, genome_size: Ints) -> dict[int, float]:
+    """How far to believe anything that says that the root is not inside each side.
+
+    Reduced genomes draw the root to themselves twice over. They change fast, and an old duplication that
+    they have lost looks like a younger one outside them. So trust falls where the genomes outside a side are
+    smaller than those inside.
+    """
+    mean = {side: float(genome_size[members(side)].mean()) for side in tree.parts}
+    return {
+        side: min(1, mean[tree.everyone ^ side] / mean[side]) ** constants.REDUCTION_POWER for side in mean
+    }
+
+
+def _ask_footing(
+    trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
+) -> tuple[Footing, Floats, Floats]:
+    """The footing, and two log scores for each position: one to choose by, and a warier one for support."""
+    basis = footing(trees)
+    if basis == Footing.LENGTHS and (length := _lengths(trees, genes, tree, workers, progress)):
+        # A longer branch has more room for the root, but a fast lineage has one too.
+        room = np.log([length[split] + max(length.values()) * 1e-3 for split in tree.branches])
+        preference = clock_scores(tree, length, constants.RATE_CONTRAST) + room
+        return basis, preference, clock_scores(tree, length, constants.WILD_RATE_CONTRAST)
+    central = clock_scores(tree, dict.fromkeys(tree.branches, 1), 1)
+    if basis == Footing.WRITTEN_ROOTS:
+        groups = orthologous_groups(label_trees(trees, genes, workers, progress))[0]
+        votes = written_roots(groups, genes.species_of, tree)
+        if any(votes.values()):
+            odds = _log_odds(tree, votes)
+            return basis, odds + 1e-3 * central, odds
+    return Footing.CENTRE, central, np.zeros(len(central))
 
 
 def best_position(against: Floats, preference: Floats) -> int:
@@ -96,15 +120,12 @@ def _log_odds(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
     """
     start = tree.branches[int(np.argmin(contradictions(tree, counts)))]
     votes = {start: (0.0, 0.0)}
-    waiting = [start, tree.everyone ^ start]
-    for side in waiting:
+    for side, part in tree.outward(start):
         for_best, for_other = votes[tree.split(side)]
-        for part in tree.parts[side]:
-            votes[tree.split(part)] = (
-                for_best + counts.get(side, 0),
-                for_other + counts.get(tree.everyone ^ part, 0),
-            )
-            waiting.append(part)
+        votes[tree.split(part)] = (
+            for_best + counts.get(side, 0),
+            for_other + counts.get(tree.everyone ^ part, 0),
+        )
     for_best, for_other = np.array([votes[split] for split in tree.branches]).T
     chance = np.clip(betainc(for_best + 1, for_other + 1, 0.5), 1e-300, 0.5)
     return np.log(chance / (1 - chance))
