@@ -58,6 +58,7 @@ def _scored_pairs(dataset: Dataset) -> Dataset:
 
 
 _PAIRS, _ALL = ("published", "robust"), ("published", "robust", "combined")
+_BEST = ("robust", "combined")
 _UNEVEN = {"scores": True, "rate_variation": 0.7, "score_noise": 0.15}
 _CONDITIONS: dict[str, tuple[dict[str, Any], Callable[[Dataset], Dataset], tuple[str, ...]]] = {
     "pairs, clean": ({}, _pairs, _PAIRS),
@@ -69,6 +70,9 @@ _CONDITIONS: dict[str, tuple[dict[str, Any], Callable[[Dataset], Dataset], tuple
     "hits, transfer 0.5": ({"scores": True, "transfer": 0.5}, _hits, _ALL),
     "hits, uneven rates": (_UNEVEN, _hits, _ALL),
     "hits, uneven rates, no duplication": (_UNEVEN | {"duplication": 0.0}, _hits, ("combined",)),
+    "hits, a fast lineage": ({"scores": True, "fast": 3.0}, _hits, _BEST),
+    "hits, a reduced genome": ({"scores": True, "reduction": 1.5}, _hits, _BEST),
+    "hits, fast and reduced": ({"scores": True, "fast": 3.0, "reduction": 1.5}, _hits, _BEST),
     "scored pairs": ({"scores": True}, _scored_pairs, ("combined",)),
 }
 _SIZES = ((6, 300), (10, 60), (10, 300), (16, 150))
@@ -100,7 +104,7 @@ def _root_sides(named: NamedTree) -> set[frozenset[str]]:
 
 
 def _claims(dataset: Dataset, method: str, truth: NamedTree) -> Iterator[Claim]:
-    result: Result = analyse(dataset, replace(SETTINGS, method=method), workers=Workers())
+    result: Result = analyse(dataset, replace(SETTINGS, method=method), workers=Workers(), finish=False)
     if result.fit is None or result.branches is None:
         return
     found, branches, true = NamedTree(result.fit.tree, result.genes.species), result.branches, clades(truth)

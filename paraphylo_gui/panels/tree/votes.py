@@ -127,7 +127,9 @@ class VotesPane(QWidget):
         of_branch = question is not None and not question.of_root
         self.chart.setVisible(of_branch)
         self._export_chart.setEnabled(of_branch)
-        both = question is not None and question.result.method == MethodName.COMBINED and not question.paralogs
+        both = (
+            question is not None and question.result.method == MethodName.COMBINED and not question.paralogs
+        )
         self.paralogs_only.setVisible(of_branch and both)
         self._count()
 

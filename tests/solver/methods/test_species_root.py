@@ -9,7 +9,7 @@ import paraphylo
 from paraphylo.branches.score import score_tree
 from paraphylo.branches.votes import branch_votes, root_votes
 from paraphylo.errors import InputError
-from paraphylo.forests import parents
+from paraphylo.forests import parents, unrooted
 from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.root.duplications import find_duplications
@@ -34,7 +34,10 @@ DUPLICATED = f"(({COPY.format(1)}:0.5,{COPY.format(2)}:0.5):0.5,e:4)"
 def naive_duplications(tree, species_of, shape):
     """The definition, on sets of leaves."""
     leaves = frozenset(tree.leaves().tolist())
-    ways = {node: [frozenset(tree.leaves(child).tolist()) for child in tree.children[node]] for node in range(len(tree))}
+    ways = {
+        node: [frozenset(tree.leaves(child).tolist()) for child in tree.children[node]]
+        for node in range(len(tree))
+    }
     for node in range(tree.root):
         ways[node].append(leaves - set(tree.leaves(node).tolist()))
     after = {leaves - way: [other for other in own if other != way] for own in ways.values() for way in own}
@@ -46,7 +49,9 @@ def naive_duplications(tree, species_of, shape):
         parts = shape.parts[side]
         groups = [group for part in parts for group in shape.parts[part] or [part]]
         forks = sorted(map(species, after[way]))
-        follows = len(forks) == 2 and any(x & ~parts[0] == y & ~parts[1] == 0 for x, y in (forks, forks[::-1]))
+        follows = len(forks) == 2 and any(
+            x & ~parts[0] == y & ~parts[1] == 0 for x, y in (forks, forks[::-1])
+        )
         return parts and follows and all(species(way) & group for group in groups)
 
     return Counter(
@@ -68,6 +73,7 @@ def test_duplications_beyond_doubt_agree_with_their_definition(seed):
     worth = dict.fromkeys(shape.parts, 1.0)
     found = find_duplications(Forest.from_trees(trees), species_of, shape, worth, Workers(), Progress())
     counts = Counter(as_set(found.sides[side]) for side in found.side)
+    trees = unrooted(Forest.from_trees(trees))
     assert counts == sum((naive_duplications(tree, species_of, shape) for tree in trees), Counter())
     assert len(found) > 5 and all(
         set(species_of[genes]) <= set(found.sides[side]) and genes[0] != genes[1]
@@ -89,7 +95,9 @@ def test_reconciliation_costs_agree_with_reconciling_every_root(seed):
             own = set(species_of[rooted.leaves(node)])
             return max(depth[v] for v in range(len(species)) if own <= set(species.leaves(v)))
 
-        steps = [[place(c) - place(node) for c in below] for node, below in enumerate(rooted.children) if below]
+        steps = [
+            [place(c) - place(node) for c in below] for node, below in enumerate(rooted.children) if below
+        ]
         return sum(2 * sum(own) + 7 * (min(own) == 0) for own in steps)
 
     forest = Forest.from_trees([tree])
@@ -109,7 +117,9 @@ def test_neither_lengths_nor_written_roots_change_the_unrooted_tree_or_its_votes
             trees.append(rooted_above(tree, rng.integers(tree.root)))
         dataset = replace(simulation.dataset, relation=None, gene_trees=Forest.from_trees(trees))
         result = run(renamed(dataset, rng))
-        seen.add((Unrooted.from_tree(result.fit.tree), result.fit.quartets_kept, len(result.evidence.quartets)))
+        seen.add(
+            (Unrooted.from_tree(result.fit.tree), result.fit.quartets_kept, len(result.evidence.quartets))
+        )
         assert result.fit.proven and result.fit.gap == 0
     assert len(seen) == 1
 
@@ -137,10 +147,10 @@ def test_score_roots_a_users_tree_in_the_same_way():
 
 def test_duplications_outside_reduced_genomes_count_for_little():
     def root(*more):
-        return run(from_trees(*[FAST] * 20, *[DUPLICATED] * 8, *more)).branches
+        return run(from_trees(*[FAST] * 60, *[DUPLICATED] * 8, *more)).branches
 
     assert root().root_well_supported
-    reduced = root(*[COPY.format(1)] * 100)
+    reduced = root(*[COPY.format(1)] * 200)
     assert reduced.doubt_of_root == Doubt.REDUCED_GENOMES and reduced.root_call == Call.CONTESTED
 
 
@@ -162,7 +172,10 @@ def test_the_listed_families_are_those_that_were_counted():
         assert len(votes.opposing) == branches.families_against[node]
         assert sum(own.families for own in votes.resolutions) == len(votes.supporting + votes.opposing)
         for vote in votes.supporting:
-            under, own = set(species_of[result.evidence.trees[vote.tree].leaves(vote.witness)]), votes.resolutions[0]
+            under, own = (
+                set(species_of[result.evidence.trees[vote.tree].leaves(vote.witness)]),
+                votes.resolutions[0],
+            )
             assert under & set(own.left) and under & set(own.right)
 
 
@@ -189,7 +202,9 @@ def test_duplications_against_the_outgroup_are_a_warning_and_can_be_opened():
     result = run(from_trees(*[FAST] * 60, *[DUPLICATED] * 8), outgroup=("A",))
     assert result.branches.root_verdict == Verdict.CONTRADICT and not result.branches.well_supported.any()
     assert "prefer another position. Left to themselves they put it beside E." in result.warnings[0]
-    assert len(root_votes(result.evidence, result.genes, result.fit.tree, result.evidence.roots).opposing) == 8
+    assert (
+        len(root_votes(result.evidence, result.genes, result.fit.tree, result.evidence.roots).opposing) == 8
+    )
 
 
 @pytest.mark.parametrize("method", ["published", "robust"])
@@ -223,7 +238,9 @@ def test_an_outgroup_that_is_left_out_is_noted():
 
 
 def test_the_simulator_makes_one_lineage_fast_and_reduced():
-    plain, odd = (simulate(Scenario(scores=True, families=100, **own)) for own in ({}, {"fast": 3, "reduction": 9}))
+    plain, odd = (
+        simulate(Scenario(scores=True, families=100, **own)) for own in ({}, {"fast": 3, "reduction": 9})
+    )
     tree = odd.species_tree.tree
     inside = np.isin(np.arange(10), tree.label[odd.odd])
 

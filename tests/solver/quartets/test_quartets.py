@@ -24,12 +24,13 @@ def quartet(a, b, c, d):
 
 
 def listed(forest, species_of):
-    """Four genes that speciations part, once for each set of species and each speciation that anchors them."""
+    """Four genes of which every three part at a speciation, once for each set of species and anchor."""
     found = set()
     for number, tree in enumerate(forest):
         meet, species = meetings(tree), species_of[tree.leaves()].tolist()
         for four in combinations(range(len(species)), 4):
-            if any(tree.event[meet[pair]] != Event.SPECIATION for pair in combinations(four, 2)):
+            tops = [max(meet[a, b], meet[a, c]) for a, b, c in combinations(four, 3)]
+            if len({species[x] for x in four}) < 4 or (tree.event[tops] != Event.SPECIATION).any():
                 continue
             for a, b in combinations(four, 2):
                 c, d = set(four) - {a, b}
@@ -61,10 +62,16 @@ def all_trees(species):
 def sample(seed, species, trees=6):
     rng = np.random.default_rng(seed)
     species_of = rng.choice(species, 10 * trees).astype(np.int32)
-    forest = Forest.from_trees(random_tree(rng, range(10 * i, 10 * i + 10), 2 + seed % 3) for i in range(trees))
+    forest = Forest.from_trees(
+        random_tree(rng, range(10 * i, 10 * i + 10), 2 + seed % 3) for i in range(trees)
+    )
     forest = with_root_free_events(forest, species_of)
     halves = (Forest.from_trees(list(forest)[start::2]) for start in (0, 1))
-    return joined_quartets([find_quartets(half, species_of) for half in halves]), listed(forest, species_of), rng
+    return (
+        joined_quartets([find_quartets(half, species_of) for half in halves]),
+        listed(forest, species_of),
+        rng,
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))

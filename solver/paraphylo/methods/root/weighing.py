@@ -39,7 +39,9 @@ def weigh_roots(
     against, plain = contradictions(tree, counts), contradictions(tree, plain_counts)
     basis, preference, belief = _ask_footing(trees, genes, tree, workers, progress)
     best, odds = best_position(against, preference), _log_odds(tree, counts)
-    by_both = _shares(odds + tempered(tree, belief, trust))
+    # The footing may rule further positions out, but cannot bring back any that duplications ruled out.
+    belief = tempered(tree, belief, trust)
+    by_both = _shares(odds + np.where(_open(against), belief, np.minimum(belief, belief[best])))
     lost = _shares(_log_odds(tree, plain_counts)).max() - _shares(odds)[best]
     return RootEvidence(
         duplications=duplications,
