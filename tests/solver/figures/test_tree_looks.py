@@ -137,7 +137,7 @@ def test_any_mix_of_options_draws_and_fits_any_small_tree(tree, layout, seed):
         length=rng.choice([0, 0.5, np.nan], len(tree)),
         strength=rng.choice([0.2, 1, np.nan], len(tree)),
         counts={kind: rng.integers(0, 3, len(tree)) for kind in ("losses", "genes")},
-        root_region=frozenset([0, 1]),
+        root_region=frozenset([0, 1][: seed % 3]),
         other_roots={0: 0.3},
     )
     groups = [some(), *(tuple(sorted(names[s] for s in tree.leaves(node))) for node in tree.children[-1])]

@@ -89,7 +89,8 @@ class TreeGeometry(StyledTree):
         span: float | None = None,
     ):
         super().__init__(facts, style, typeface, order)
-        self.other_roots = facts.other_roots if style.root else {}
+        # Where the region of the root is drawn, marks for its rivals would say the same again.
+        self.other_roots = facts.other_roots if style.root and not facts.root_region else {}
         self.genes = [
             facts.text("genes", node) if below and "genes" in style.labels else ""
             for node, below in enumerate(facts.tree.children)
