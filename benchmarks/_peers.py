@@ -48,7 +48,7 @@ def stride(trees: Forest, genes: Genes, species_tree: Unrooted) -> list[int]:
     names = [f"{species}_{gene}" for gene, species in enumerate(genes.species_of.tolist())]
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "trees").mkdir()
-        for number, text in enumerate(_written(unrooted(trees), names)):
+        for number, text in enumerate(_written(unrooted(Forest.from_trees(map(_binary, trees))), names)):
             Path(folder, "trees", f"{number}.nwk").write_text(text)
         species = unrooted(Forest.from_trees([species_tree.rooted(species_tree.centre())]))
         Path(folder, "species.nwk").write_text(
@@ -61,6 +61,16 @@ def stride(trees: Forest, genes: Genes, species_tree: Unrooted) -> list[int]:
     return list(map(as_set, json.loads(printed.splitlines()[-1])))
 
 
+def _binary(tree: Tree) -> Tree:
+    """STRIDE refuses polytomies, so they are resolved in the written order, as a tree program would."""
+    parent = tree.parent.tolist()
+    for node, children in enumerate(tree.children):
+        for child in children[1:-1]:
+            parent.append(node)
+            node = parent[child] = parent[children[-1]] = len(parent) - 1
+    return Tree.from_parents(parent, [*tree.label, *[-1] * (len(parent) - len(tree))])
+
+
 def _written(trees: Forest, names: list[str]) -> list[str]:
     def text(tree: Tree) -> str:
         own = np.where(tree.label < 0, -1, np.cumsum(tree.label >= 0) - 1)
@@ -70,4 +80,7 @@ def _written(trees: Forest, names: list[str]) -> list[str]:
 
 
 def _output(command: list[object]) -> str:
-    return subprocess.run(list(map(str, command)), capture_output=True, text=True, check=True).stdout
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed:\n{done.stdout[-1000:]}{done.stderr[-1000:]}")
+    return done.stdout

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.harness import write_csv
+from benchmarks.paper import root_sides
 from paraphylo.jobs.workers import Workers
 from paraphylo.model.branches import WELL_SUPPORTED
 from paraphylo.model.dataset import Dataset
@@ -98,17 +99,12 @@ def shuffled(simulation: Simulation, within_families: bool, rng: np.random.Gener
     return Dataset(renamed, relation, hits=dataset.hits.renumbered(number))
 
 
-def _root_sides(named: NamedTree) -> set[frozenset[str]]:
-    tree = named.tree
-    return {frozenset(named.names[s] for s in tree.leaves(child)) for child in tree.children[tree.root]}
-
-
 def _claims(dataset: Dataset, method: str, truth: NamedTree) -> Iterator[Claim]:
     result: Result = analyse(dataset, replace(SETTINGS, method=method), workers=Workers(), finish=False)
     if result.fit is None or result.branches is None:
         return
     found, branches, true = NamedTree(result.fit.tree, result.genes.species), result.branches, clades(truth)
-    right = _root_sides(found) == _root_sides(truth)
+    right = root_sides(found) == root_sides(truth)
     yield Claim(True, branches.root_support, branches.root_well_supported, right)
     for clade, node in clades(found).items():
         yield Claim(False, branches.confidence[node], bool(branches.well_supported[node]), clade in true)

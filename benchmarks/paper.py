@@ -92,8 +92,14 @@ def errors(tree: Tree | None, simulation: Simulation) -> Row:
     return {
         **compare_trees(found, truth).normalised._asdict(),
         "exact": clades == true_clades,
+        "root_right": root_sides(found) == root_sides(truth),
         "false_clades": len(clades - true_clades),
     }
+
+
+def root_sides(named: NamedTree) -> set[frozenset[str]]:
+    tree = named.tree
+    return {frozenset(named.names[s] for s in tree.leaves(child)) for child in tree.children[tree.root]}
 
 
 def _trials(scenario: Scenario, varied: Row, shares: bool = True) -> Iterator[Trial]:
@@ -109,6 +115,13 @@ def sizes(seed: int) -> Iterator[Trial]:
     for species, families in product((5, 10, 15, 20), (100, 300, 500)):
         varied: Row = {"species": species, "families": families}
         yield from _trials(replace(PAPER, seed=seed, **varied), varied, shares=families == 500)
+
+
+def odd_lineage(seed: int) -> Iterator[Trial]:
+    """One lineage changes three times as fast, or loses many genes, or both."""
+    for fast, reduction in (3.0, 0.0), (1.0, 1.5), (3.0, 1.5):
+        varied: Row = {"fast": fast, "reduction": reduction}
+        yield from _trials(replace(PAPER, families=500, seed=seed, **varied), varied, shares=False)
 
 
 def few_families(seed: int) -> Iterator[Trial]:
@@ -148,7 +161,9 @@ def ternary(seed: int) -> Iterator[Trial]:
     for result in each_method(simulation):
         for kind in OPTIONS["tree"].choices:
             started = time.process_time()
-            fit = fit_tree(result.triples, species, Settings(tree=kind), Workers(), Progress())
+            fit = result.fit
+            if result.method != "combined":
+                fit = fit_tree(result.triples, species, Settings(tree=kind), Workers(), Progress())
             assert fit is not None
             cost = {"seconds": time.process_time() - started, "proven": fit.proven and fit.resolution_proven}
             yield {"tree": kind, "method": result.method}, errors(fit.tree, simulation) | cost
@@ -177,7 +192,7 @@ def summary(experiment: Callable[[int], Iterator[Trial]], seeds: Sequence[int]) 
     return rows
 
 
-REPLICATES = {sizes: 40, noise: 20, transfer: 14, ternary: 14, few_families: 14}
+REPLICATES = {sizes: 40, odd_lineage: 40, noise: 20, transfer: 14, ternary: 14, few_families: 14}
 
 
 def main(quick: bool) -> None:
