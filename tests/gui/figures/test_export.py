@@ -41,7 +41,7 @@ def figures(odd_result, scene):
         "tree": scene,
         "circle": species_tree_scene(result, TreeStyle(layout="circular", lengths=True, align=True)),
         "tanglegram": tanglegram_scene(result_facts(result), consensus_facts(result), ODD_NAMES[:2]),
-        "chart": resolutions_scene(votes.resolutions, genes.species, Typeface()),
+        "chart": resolutions_scene({"Paralogs": votes.resolutions}, genes.species, Typeface()),
         "gene tree": gene_tree_scene(family, genes, witness=family.clades()[0], groups=[[0], [1]]),
         "reconciliation": reconciliation_scene(reconcile(family, genes, tree), genes, tree),
         **overview_scenes(result),

@@ -11,7 +11,7 @@ from paraphylo.figures.scene.shapes import Markers
 from paraphylo.figures.tree_style import TreeStyle
 from paraphylo.formats.trees.species_trees import read_species_tree
 from paraphylo.project import Project
-from paraphylo.words import share
+from paraphylo.words import probability
 from paraphylo_gui.model.selection import Page, Witness
 from paraphylo_gui.panels.tree.panel import TreePanel
 from paraphylo_gui.views.canvas import SceneView
@@ -37,8 +37,8 @@ def test_a_branch_leads_to_its_families_and_their_witnesses_and_back(panel, stat
     votes, evidence = branch_votes(result.evidence, result.genes, tree, node), panel.evidence
     assert state.selection.branch == node
     assert explain_branch(result, node) in evidence.sentence.text()
-    assert share(result.fit.clade_support[node]) in evidence.sentence.text()
-    assert "this tree" in texts(evidence.votes.chart.figure)
+    assert probability(result.branches.confidence[node]) in evidence.verdict.text()
+    assert "This tree" in texts(evidence.votes.chart.figure)
     assert len(cells(evidence.votes.families)) == len(votes.supporting) > 1
     lettered = {letter: key[1] for key, letter in panel.view.letters.items()}
     assert [tree.parent[lettered[letter]] for letter in "ABC"] == [node, node, tree.parent[node]]
@@ -113,6 +113,7 @@ def test_with_gene_trees_the_paralogs_can_be_asked_alone(panel, state, tree, set
 
 def test_the_root_lists_its_positions_and_points_at_them(panel, state, tree):
     click(panel.view, ("branch", tree.root))
+    panel.evidence.root_tabs.setCurrentIndex(1)
     roots = state.result.branches.roots
     assert len(cells(panel.evidence.roots)) == len(roots)
     click_row(panel.evidence.roots, 1)

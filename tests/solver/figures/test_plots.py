@@ -85,18 +85,20 @@ def test_the_chart_of_resolutions_names_its_groups_within_its_width():
         Resolution((0,), (3,), (1, 2), 1),
         Resolution((1, 2), (3,), (0,), 1),
     ]
-    scene = resolutions_scene(resolutions, names, Typeface())
+    scene = resolutions_scene({"Paralogs": resolutions}, names, Typeface())
     assert {"75%", "12%", ODD_NAMES[0], "=1+1 and Müller–株"} <= set(texts(scene))
-    assert scene.describe(("resolution", 1)).startswith("A is closer to C than to B")
+    assert scene.describe(("resolution", 1, "Paralogs")).startswith("A is closer to C than to B")
     assert scene.bounds().width < 1.25 * WIDTH
-    assert resolutions_scene([replace(r, weight=0) for r in resolutions], names, Typeface()).message
+    assert resolutions_scene(
+        {"Paralogs": [replace(r, weight=0) for r in resolutions]}, names, Typeface()
+    ).message
 
 
 def test_at_an_unresolved_node_the_chart_keeps_to_two_rivals_and_sums_the_rest():
     clade, outside = set(range(6)), (6,)
     rivals = [Resolution((s,), outside, tuple(clade - {s}), s) for s in range(5, 0, -1)]
     own = Resolution((0,), tuple(clade - {0}), outside, 15)
-    scene = resolutions_scene([own, *rivals], list("uvwxyz?"), Typeface())
-    assert "Weaker rivals: 20%" in texts(scene)
+    scene = resolutions_scene({"Paralogs": [own, *rivals]}, list("uvwxyz?"), Typeface())
+    assert any(text.endswith("Weaker rivals: 20%") for text in texts(scene))
     assert lettered_groups([own, *rivals]) == [(0,), (1, 2, 3), (4,), (5,), outside]
     assert scene.bounds().width < 1.05 * WIDTH
