@@ -7,13 +7,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
 
+from paraphylo.figures.family.pairs import Family, Stage
 from paraphylo.figures.scene.shapes import Grid
 from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.genes.orthogroups import orthogroups
 from paraphylo.genes.orthologs import orthologs_of
 from paraphylo.project import Project
 from paraphylo_gui.model.selection import Page
+from paraphylo_gui.panels.families.details import RELATIONS, relations_to
 from paraphylo_gui.panels.families.events import BranchEvents
 from paraphylo_gui.panels.families.scenes import View
 from paraphylo_gui.panels.families.sequence_export import offer_supermatrix
@@ -104,8 +107,7 @@ def test_a_branch_lists_its_events_and_a_click_opens_the_reconciliation(window, 
     window.state.select_branch(node)
     settle()
     events = window.findChild(BranchEvents)
-    tabs = events.parent().parent()
-    tabs.setCurrentWidget(events)
+    next(bar for bar in window.findChildren(QTabBar) if bar.tabText(1) == "Genes").setCurrentIndex(1)
     events.show_kind("Losses")
     settle()
     assert events.kind.tabText(2) == f"Losses {history.losses[node]}" and events.caution.isVisible()
@@ -203,6 +205,24 @@ def test_the_list_folds_any_part_takes_the_page_and_the_key_selects_a_species(pa
     assert key.count() == len(set(page.family.species))
     QTest.mouseClick(key.viewport(), Qt.MouseButton.LeftButton, pos=key.visualItemRect(key.item(0)).center())
     assert set(result.genes.species_of[list(page.state.selection.genes)]) == {page.family.species.min()}
+
+
+@pytest.mark.parametrize("with_tree", [True, False])
+def test_every_view_copes_with_a_lone_gene_and_with_a_group_of_several_families(window, result, with_tree):
+    if not with_tree:
+        result = replace(result, fit=None, branches=None, history=None, refined=None)
+    window.documents.show(Project.of(result))
+    window.state.select_orthogroup(0)
+    settle()
+    page, mixed = window.pages.current, np.array([result.families.cotrees[n].leaves()[0] for n in range(3)])
+    for members in (mixed[:1], mixed):
+        family = Family.of_genes(result, members, "some")
+        for view in View:
+            pane = page.pairs if view in page.pairs.views else page.trees
+            pane.show_family(family, pane.look, view)
+            settle()
+            assert pane.canvas.figure or (view is View.RECONCILIATION and not with_tree), view
+    assert [RELATIONS[at] for at in relations_to(family, 0, Stage.CORRECTED)][1:] == ["distant copy"] * 2
 
 
 def test_a_subset_from_another_page_narrows_the_list_until_it_is_cleared(page, result):

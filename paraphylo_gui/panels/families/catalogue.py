@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from threading import RLock
 from typing import Any
 
@@ -37,6 +38,11 @@ class Catalogue:
         self._ancestry: Ancestry | None = None
         self._groups: dict[int | None, Groups] = {}
         self._lock = RLock()
+
+    @cached_property
+    def inferred(self) -> Catalogue:
+        """The same along the result's own tree."""
+        return Catalogue(self.result) if self._own else self
 
     def ancestry(self, progress: Progress) -> Ancestry:
         def find() -> Ancestry:

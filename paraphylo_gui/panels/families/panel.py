@@ -161,7 +161,8 @@ class FamiliesPanel(Panel):
             self._asked = None
             self._show(None)
             return
-        number, anchor, catalogue = selection.family, selection.anchor, self.catalogue
+        number, anchor, catalogue = selection.family, selection.anchor, self._catalogue_on_show()
+        assert catalogue
         if number is None and anchor is None:
             self.state.default_family(
                 int(self.list.table.table.items[:1].sum()) * (not self.list.of_orthogroups)
@@ -171,6 +172,8 @@ class FamiliesPanel(Panel):
         asked = (catalogue, number, anchor, clade, selection.witness, self.state.places.steps_taken)
         if asked != self._asked:
             self._asked = asked
+            if anchor is not None:
+                self.list.kind.setCurrentIndex(1)
             self.list.show_selection()
 
             def prepare(progress: Progress) -> Family:
@@ -319,8 +322,14 @@ class FamiliesPanel(Panel):
             for pane in (self.pairs, self.trees):
                 pane.show_family(self.family, self._look())
 
+    def _catalogue_on_show(self) -> Catalogue | None:
+        """The events of a branch are those of the inferred tree, whichever the user has chosen here."""
+        if self.catalogue is None or self.catalogue.result is not self.state.result:
+            return None
+        return self.catalogue.inferred if self.state.selection.reconciled else self.catalogue
+
     def _look(self) -> Look:
-        catalogue = self.catalogue if self.catalogue and self.catalogue.result is self.state.result else None
+        catalogue = self._catalogue_on_show()
         return Look(
             self.details.stage, self.state.selection.witness, self._names, QtTypeface(), True, catalogue
         )

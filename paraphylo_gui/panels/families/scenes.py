@@ -28,6 +28,7 @@ from paraphylo.progress import Progress
 from paraphylo.words import counted
 from paraphylo_gui.model.selection import Witness
 from paraphylo_gui.panels.families.catalogue import Catalogue
+from paraphylo_gui.panels.families.filters import initialled
 
 
 class View(StrEnum):
@@ -106,6 +107,9 @@ def family_scene(family: Family, view: View, look: Look, part: Part | None, prog
         species_tree = (look.catalogue or Catalogue(result)).tree
         assert species_tree
         return reconciliation_scene(part.reconciliation, result.genes, species_tree, **style)
+    if result.dataset.proteins or family.description:
+        # Leaves room for the descriptions or the residues.
+        style["species_names"] = initialled(look.species_names or result.genes.species)
     if view is View.ALIGNMENT:
         rows = aligned(result, part.tree.leaves().tolist(), progress)
         return gene_tree_scene(part.tree, result.genes, alignment=rows, **style)

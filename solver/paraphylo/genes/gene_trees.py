@@ -38,8 +38,8 @@ def gene_trees(result: Result, progress: Progress | None = None, holding: Ints |
         if holding is not None:
             family_of = np.where(np.isin(family_of, family_of[holding]), family_of, -1)
         trees = score_trees(dataset.hits, dataset.genes, family_of, Workers(), progress)
-    trees = label_trees(trees, dataset.genes, Workers(), progress)
-    return pruned(trees, (trees.label < 0) | (family_of[trees.label] >= 0))[0]
+    trees = pruned(trees, (trees.label < 0) | (family_of[trees.label] >= 0))[0]
+    return label_trees(trees, dataset.genes, Workers(), progress, result.fit.tree if result.fit else None)
 
 
 def reconciled(ancestry: Ancestry, genes: Genes, members: Ints) -> Reconciliation | None:

@@ -23,7 +23,7 @@ def trace_ancestry(
     """Reconcile all genes of the tree's species with it, but for those that the user left out."""
     genes, index = result.genes, species_index(species_tree)
     wanted = ~resolve(result.curation, genes).dropped & np.isin(genes.species_of, species_tree.leaves())
-    trees = _with_only(_best_trees(result, refined), wanted)
+    trees = _with_only(_best_trees(result, refined, species_tree, wanted), wanted)
     hits = result.dataset.hits
     if result.dataset.gene_trees is None:
         # Nothing in such a tree dates the duplications above its first speciation. Scores may.
@@ -79,11 +79,13 @@ def ancestry_of_trees(trees: Forest, species_of: Ints, index: SpeciesIndex, prog
     return Ancestry(species_tree, *columns)
 
 
-def _best_trees(result: Inference, refined: Forest | None) -> Forest:
+def _best_trees(result: Inference, refined: Forest | None, species_tree: Tree, wanted: Bools) -> Forest:
     """The user's gene trees, which also tell what is homologous; otherwise the corrected cotrees."""
     dataset, rooted = result.dataset, result.evidence.gene_trees
     if dataset.gene_trees is not None:
-        return with_events(dataset.gene_trees, dataset.genes.species_of) if rooted is None else rooted
+        if rooted is not None and result.fit and species_tree is result.fit.tree:
+            return rooted
+        return with_events(_with_only(dataset.gene_trees, wanted), dataset.genes.species_of, species_tree)
     if refined is not None:
         return refined
     return result.families.cotrees if rooted is None else rooted
