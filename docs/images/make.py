@@ -54,7 +54,7 @@ def walk(window: MainWindow) -> None:
 
     window.commands["options"].trigger()
     dialog = window.findChild(ImportDialog)
-    dialog.resize(900, 440)
+    dialog.resize(1000, 600)
     wait_until(dialog.confirm.isEnabled)
     dialog.species.topLevelItem(5).setCheckState(0, Qt.CheckState.Unchecked)
     photograph(dialog, "import")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from paraphylo.files import write_text
 from paraphylo.model.curation import Curation
@@ -13,9 +13,6 @@ from paraphylo.model.dataset import Dataset, ImportOptions
 from paraphylo.model.result import Result
 from paraphylo.progress import Progress
 from paraphylo.settings import Settings
-
-if TYPE_CHECKING:
-    from paraphylo.formats.preview import Preview
 
 
 def read(paths: Sequence[Path], options: ImportOptions | None, progress: Progress) -> Dataset:
@@ -29,21 +26,6 @@ def kind_of(paths: Sequence[Path], species: Sequence[str], _: Progress) -> str:
     from paraphylo.formats.dropped import what_is_dropped
 
     return what_is_dropped(paths, species).name
-
-
-def preview(paths: Sequence[Path], options: ImportOptions, progress: Progress) -> Preview:
-    from paraphylo.formats.preview import preview
-
-    return preview(paths, options, progress)
-
-
-def find_species(
-    paths: Sequence[Path], options: ImportOptions, progress: Progress
-) -> Sequence[tuple[str, int]]:
-    """Each species as the files name it, with its number of genes."""
-    from paraphylo.formats.load import load
-
-    return load(paths, options, progress).species_found
 
 
 def run(

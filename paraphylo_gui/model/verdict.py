@@ -50,7 +50,7 @@ def tree_sentence(result: Result) -> str:
     if len(sides) != 2 and not result.settings.outgroup:
         return f"{made} It has {len(sides)} lineages at its root."
     outside = sorted(result.settings.outgroup or (names[species] for species in sides[0]))
-    return f"{made} Its root lies between {listing((n.replace('_', ' ') for n in outside), 3)} and the rest."
+    return f"{made} On one side of its root: {listing((n.replace('_', ' ') for n in outside), 3)}."
 
 
 def branches_sentence(result: Result) -> str:
@@ -119,6 +119,8 @@ def method_lines(result: Result) -> list[str]:
         lines.append(
             f"Agreement of the families with the tree (s): {share(fit.support)}. By chance it is 0.33."
         )
+    if result.branches and result.branches.root_basis:
+        lines.append(result.branches.root_basis)
     informative = int(result.table.informative.sum())
     lines.append(f"{informative:,} of {len(families):,} families say how some species are related.")
     cost, unproven = math.fsum(families.cost), int((families.status == Status.BEST_FOUND).sum())

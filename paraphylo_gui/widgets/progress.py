@@ -22,8 +22,10 @@ def stage_words(update: Update) -> str:
     return f"{update.stage} ({update.note})" if update.note else update.stage
 
 
-def time_left(seconds: float | None) -> str:
-    return "" if seconds is None else f"about {duration(seconds)}"
+def time_left(update: Update) -> str:
+    """For the whole job if that is known, else for its stage. No estimate allows for compiling."""
+    seconds = update.seconds_left if update.overall is None else update.overall_seconds_left
+    return "" if seconds is None or update.note.startswith("compiling") else f"about {duration(seconds)}"
 
 
 class JobStrip(QWidget):
@@ -52,6 +54,6 @@ class JobStrip(QWidget):
         whole = update.overall is not None
         self.stage.setText(stage_words(update) or self._doing)
         show_fraction(self.bar, update.overall if whole else update.fraction)
-        left = time_left(update.overall_seconds_left if whole else update.seconds_left)
+        left = time_left(update)
         self.left.setText(left and f"{left} left{'' if whole else ' in this step'}")
         self.left.setVisible(bool(left))

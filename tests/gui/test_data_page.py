@@ -65,7 +65,7 @@ def test_the_empty_window_opens_the_example(window, example_result):
 
 def test_a_dropped_folder_is_read_run_and_explained(window, tmp_path):
     path = write_small_input(tmp_path / "pairs.tsv")
-    path.write_text(path.read_text() + "A\tp\tA\tr\n")
+    path.write_text(path.read_text(encoding="utf-8") + "A\tp\tA\tr\n")
     drop(window, tmp_path)
     assert "within one species" in window.data.input.report.toPlainText()
     assert "This should take" in texts(window.data.outcome)
@@ -224,9 +224,7 @@ def test_cancelling_or_quitting_inside_cbc_leaves_no_process(window, tmp_path, c
     def cbc_is_solving():
         for process in psutil.Process().children(recursive=True) if not caught else ():
             with suppress(psutil.Error):
-                if "cbc" in process.name().lower() and any(
-                    word.endswith((".mps", ".lp")) for word in process.cmdline()
-                ):
+                if any(word.endswith((".mps", ".lp")) for word in process.cmdline()):
                     # Held still, it cannot finish before the command comes.
                     process.suspend()
                     caught.extend(worker_processes() - before)
@@ -266,7 +264,7 @@ def test_data_without_a_duplication_gets_an_explanation_and_no_tree(window, tmp_
 
 def test_a_bad_file_names_its_line_and_changes_nothing(analysed, example_result, tmp_path, answers):
     path = write_small_input(tmp_path / "bad.tsv")
-    lines = path.read_text().splitlines()
+    lines = path.read_text(encoding="utf-8").splitlines()
     path.write_text("\n".join([*lines, "A\tonly two"]))
     answers.append(Button.No)
     drop(analysed, path)

@@ -76,7 +76,7 @@ def test_preferences_keep_recent_files_and_this_computers_settings(tmp_path):
     for name in [*"abcdefghijkl", "c"]:
         remember_recent(tmp_path / name)
     remember_computer(Settings(threads=3, seed=5))
-    saved = json.loads((user_dir("state") / "preferences.json").read_text())
+    saved = json.loads((user_dir("state") / "preferences.json").read_text(encoding="utf-8"))
     assert saved["version"] == 1
     assert saved["recent"] == [str(tmp_path / name) for name in "clkjihgfed"]
     assert on_this_computer(Settings(seed=7)) == Settings(seed=7, threads=3)

@@ -54,7 +54,7 @@ class RunProgress(QWidget):
         self.phase.setText(update.phase or "Starting")
         self.stage.setText(stage_words(update))
         show_fraction(self.bar, update.overall)
-        left = time_left(update.overall_seconds_left)
+        left = time_left(update) if update.phase else ""
         self.left.setText(f"The tree comes in {left}" if left else "")
 
 
