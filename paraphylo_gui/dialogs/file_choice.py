@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import takewhile
+from collections import Counter
 from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
@@ -33,11 +33,12 @@ class FileChoice(QWidget):
     def __init__(self, read_as: tuple[tuple[str, str], ...]):
         super().__init__()
         self._choices = dict(read_as)
-        self.files = described(QTreeWidget(rootIsDecorated=False, uniformRowHeights=True), "Files")
+        self.files = described(QTreeWidget(), "Files")
+        self.files.setRootIsDecorated(False)
+        self.files.setUniformRowHeights(True)
         self.files.setAlternatingRowColors(True)
         self.files.setHeaderLabels(["File", "Taken for"])
         self.files.header().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        self.files.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.read_as = described(QComboBox(), "Read as", "Overrule what the selected file was taken for.")
         self.read_as.addItem("What it was taken for", "")
         for choice, name in READ_AS.items():
@@ -63,44 +64,48 @@ class FileChoice(QWidget):
     def chosen(self) -> tuple[tuple[str, str], ...]:
         return tuple(sorted(self._choices.items()))
 
-    def show_preview(self, preview: Preview) -> None:
+    def show_preview(self, preview: Preview, also_skipped: tuple[tuple[str, str], ...] = ()) -> None:
         """The files that are read come first. The selected file stays selected."""
         current = self.files.currentItem()
         selected = current.data(0, _PATH) if current else None
+        texts = {
+            f.name: "\n".join((f.problem, "", *f.lines) if f.problem else f.lines) for f in preview.files
+        }
+        refused = {file.name for file in preview.files if file.problem}
+        skipped = {name: why for name, why in (*preview.skipped, *also_skipped) if name not in refused}
         entries = [
-            (
-                file.name,
-                file.format + (f" of {file.species}" if file.species else ""),
-                "\n".join((file.problem, "", *file.lines) if file.problem else file.lines),
-            )
+            (file.name, file.format + (f" of {file.species}" if file.species else ""))
             for file in preview.files
+            if file.name not in skipped
         ]
-        listed = {file.name for file in preview.files}
-        entries += [(name, f"skipped: {why}", "") for name, why in preview.skipped if name not in listed]
-        folders = zip(*(Path(name).parent.parts for name, _, _ in entries), strict=False)
-        shared = len(list(takewhile(lambda parts: len(set(parts)) == 1, folders)))
+        entries += [(name, f"skipped: {why}") for name, why in skipped.items()]
+        uses = Counter(Path(name).name for name, _ in entries)
         self.files.clear()
-        for name, taken_for, text in entries:
-            item = QTreeWidgetItem(self.files, [str(Path(*Path(name).parts[shared:])), taken_for])
+        for name, taken_for in entries:
+            path = Path(name)
+            shown = path.name if uses[path.name] == 1 else str(Path(path.parent.name, path.name))
+            item = QTreeWidgetItem(self.files, [shown, taken_for])
             item.setData(0, _PATH, name)
-            item.setData(0, _TEXT, text)
+            item.setData(0, _TEXT, texts.get(name, ""))
             for place, tip in enumerate((name, taken_for)):
                 item.setToolTip(place, tooltip(tip))
-                if name not in listed:
+                if name in skipped:
                     item.setForeground(place, self.palette().brush(QPalette.ColorRole.PlaceholderText))
             if name == selected or not self.files.currentItem():
                 self.files.setCurrentItem(item)
 
     def _show_current(self) -> None:
         item = self.files.currentItem()
-        self.read_as.setEnabled(bool(item) and not item.text(1).endswith(HIDDEN))
+        self.read_as.setEnabled(item is not None and not item.text(1).endswith(HIDDEN))
         self.lines.setPlainText(item.data(0, _TEXT) if item else "")
         self.lines.setPlaceholderText(item.text(1) if item else "")
         choice = self._choices.get(item.data(0, _PATH), "") if item else ""
         self.read_as.setCurrentIndex(self.read_as.findData(choice))
 
     def _choose(self) -> None:
-        name = self.files.currentItem().data(0, _PATH)
+        item = self.files.currentItem()
+        assert item is not None
+        name = item.data(0, _PATH)
         self._choices[name] = self.read_as.currentData()
         if not self._choices[name]:
             del self._choices[name]

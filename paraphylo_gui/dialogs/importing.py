@@ -63,11 +63,13 @@ class ImportDialog(QDialog):
         self.offer.hide()
         self.species = SpeciesChoice(options)
         self.merge = described(
-            QCheckBox("&Merge isoforms that the headers do not mark", checked=options.merge_similar),
+            QCheckBox("&Merge isoforms that the headers do not mark"),
             "Merge isoforms",
             "Of proteins of one species that share long identical stretches, keep only the longest.",
         )
+        self.merge.setChecked(options.merge_similar)
         self.isoforms = note()
+        self._skipped: tuple[tuple[str, str], ...] = ()
         self.confirm = button("Import", self.accept, role="primary")
         self.confirm.setDefault(True)
         self._lay_out()
@@ -129,7 +131,7 @@ class ImportDialog(QDialog):
 
     def _show_preview(self, seen: Preview) -> None:
         is_first, self._preview = self._preview is None, seen
-        self.file.show_preview(seen)
+        self.file.show_preview(seen, self._skipped)
         if is_first and seen.needs_species_rule and self._rule().species_from == "auto":
             if seen.offered_map:
                 self._offered_map = seen.offered_map
@@ -140,6 +142,7 @@ class ImportDialog(QDialog):
 
     def _rule_changed(self) -> None:
         self.reader.cancel()
+        self._skipped = ()
         self.confirm.setEnabled(False)
         self.problem.hide()
         self.separator.setEnabled(self.rule.currentData() in ("prefix", "suffix"))
@@ -170,7 +173,9 @@ class ImportDialog(QDialog):
         self.reader.start(partial(outcome, self._paths, rule), self._show_outcome, self._fail)
 
     def _show_outcome(self, found: Outcome) -> None:
-        self._misread = ""
+        self._misread, self._skipped = "", found.skipped
+        if self._preview:
+            self.file.show_preview(self._preview, found.skipped)
         self.merge.setVisible(found.has_proteins or self.merge.isChecked())
         if found.unmerged:
             self.isoforms.setText(f"Recommended: there seem to be some in {listing(found.unmerged, 3)}.")

@@ -33,10 +33,13 @@ def write_proteomes(folder, names, isoforms=False):
 def test_each_file_shows_what_it_was_taken_for_and_can_be_overruled(opened, tmp_path):
     write_proteomes(tmp_path, "ABCD")
     (tmp_path / "README").write_text("Four genomes.\n")
+    (tmp_path / "sizes.csv").write_text("from,to\n1,20\n21,40\n")
     dialog = opened(tmp_path)
+    wait_until(dialog.confirm.isEnabled)
     listed = dialog.file.files
-    assert cells(listed, 0) == ["A.faa", "B.faa", "C.faa", "D.faa", "README"]
-    assert cells(listed, 1)[3:] == ["protein FASTA of D", "skipped: notes or a log"]
+    assert cells(listed, 0) == ["A.faa", "B.faa", "C.faa", "D.faa", "README", "sizes.csv"]
+    assert cells(listed, 1)[3:5] == ["protein FASTA of D", "skipped: notes or a log"]
+    assert cells(listed, 1)[5].startswith("skipped: pair table, but not")
     listed.setCurrentItem(listed.topLevelItem(1))
     dialog.file.read_as.setCurrentText("Skip it")
     dialog.file.read_as.activated.emit(dialog.file.read_as.currentIndex())

@@ -54,20 +54,22 @@ class Preview:
 @dataclass(frozen=True)
 class Outcome:
     """The species with their numbers of genes, those that seem to have unmarked isoforms, and how many
-    proteins were `merged` as such.
+    proteins were `merged` as such. `skipped` has more than a preview's, as some files show only now
+    that they do not belong.
     """
 
     species: tuple[tuple[str, int], ...]
     has_proteins: bool
     unmerged: tuple[str, ...]
     merged: int
+    skipped: tuple[tuple[str, str], ...]
 
 
 def outcome(paths: Sequence[PathLike], options: ImportOptions, progress: Progress) -> Outcome:
     dataset = load(paths, options, progress)
     species = tuple((dict(dataset.species_found) | dataset.counts).items())
     merged = dataset.report.repairs.get(MERGED_BY_SEQUENCE, 0)
-    return Outcome(species, bool(dataset.proteins), dataset.report.unmerged, merged)
+    return Outcome(species, bool(dataset.proteins), dataset.report.unmerged, merged, dataset.report.skipped)
 
 
 def preview(
@@ -86,7 +88,12 @@ def preview(
         )
         refused = [file for file in selection.problems if file.named or not usable]
         files = tuple(_file_preview(file, selection, species.get(file, "")) for file in (*usable, *refused))
-        sample = _sample_ids(selection)
+        # Beside proteomes, these give the species, and a table's ids may well be of something else.
+        sample = (
+            ()
+            if selection.genomes and not any(f.named for f in usable if f not in species)
+            else _sample_ids(selection)
+        )
         heads = [Head(file) for file in selection.files[gene_trees.GENE_TREES][:_SAMPLED_FILES]]
         families = [leaves for head in heads for leaves in gene_trees.leaves_by_tree(head)]
         suggestions = tuple(ids.suggest_rules(sample, families))

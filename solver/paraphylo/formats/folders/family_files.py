@@ -45,7 +45,7 @@ class FamilyFiles:
             return set()
         trees = defaultdict(list)
         for leaves in set(self.leaves.values()):
-            spelled = set(map(_spelled, leaves))
+            spelled = frozenset(map(_spelled, leaves))
             for leaf in spelled:
                 trees[leaf].append(spelled)
         found = set()

@@ -12,6 +12,7 @@ from paraphylo import limits
 from paraphylo.formats.collector import UNKNOWN, Collector
 from paraphylo.formats.relations import Numbering
 from paraphylo.formats.report import listed
+from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import GeneName
 from paraphylo.model.tree import Forest
 
@@ -86,7 +87,7 @@ def _one_mention_each(found: Collector, meanings: list[list[GeneName]], genes: d
 def build_forest(found: Collector, numbering: Numbering) -> Forest:
     """The trees without the genes that are left out, ordered by their first gene."""
     (forest,) = found.trees
-    label = np.append(numbering.gene, np.int32(-1))[forest.label]
+    label: Ints = np.append(numbering.gene, np.int32(-1))[forest.label]
     if np.count_nonzero(label >= 0) < np.count_nonzero(forest.label >= 0):
         kept = []
         for number, tree in enumerate(found.paced(forest)):
