@@ -77,7 +77,7 @@ def simulated_bacteria(count: int, genes: int = 100, seed: int = 0) -> Dataset:
         changed = np.where(rng.random(len(old)) < 0.35 * time, random(len(old)), old)
         at, size = rng.integers(len(old)), rng.integers(1, 6)
         if rng.random() < time:
-            return np.insert(changed, at, random(size))
+            return np.insert(changed, at, random(int(size)))
         return np.delete(changed, slice(at, at + size)) if rng.random() < time else changed
 
     def descend(genome: list[np.ndarray], leaves: int, age: float) -> Iterator[list[np.ndarray]]:

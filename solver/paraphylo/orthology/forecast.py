@@ -10,7 +10,7 @@ import psutil
 
 from paraphylo.errors import LimitError
 from paraphylo.model.dataset import Dataset
-from paraphylo.orthology.scope import search_kind
+from paraphylo.orthology.scope import accepted_scopes, search_kind
 from paraphylo.settings import MethodName, Settings
 
 _BYTES_PER_HIT = 80
@@ -38,7 +38,8 @@ def forecast_search(dataset: Dataset, settings: Settings) -> Forecast:
     expect to be off by a factor of two.
     """
     kind, hits = search_kind(settings), dataset.hits
-    at_hand = hits is not None and (not hits.scope or hits.scope.startswith(kind))
+    accepted = tuple(scope.partition(",")[0] for scope in accepted_scopes(settings))
+    at_hand = hits is not None and (not hits.scope or hits.scope.startswith(accepted))
     unneeded = dataset.relation is not None and settings.method in (MethodName.PUBLISHED, MethodName.ROBUST)
     if not dataset.proteins or dataset.gene_trees is not None or at_hand or unneeded:
         return Forecast()

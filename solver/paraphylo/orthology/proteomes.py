@@ -96,7 +96,7 @@ def distinct(codes: Codes) -> Codes:
     return codes[np.diff(codes, prepend=-1) != 0]
 
 
-def ranks(group: Ints, score: Floats) -> Ints:
+def ranks(group: Ints, score: Floats | Ints) -> Ints:
     """For each row, how many rows of its `group` have a higher `score`. Scores are not negative."""
     keys = group.astype(np.int64) << 32 | ~score.astype(np.float32).view(np.uint32)
     order = np.argsort(keys)
@@ -108,7 +108,7 @@ def ranks(group: Ints, score: Floats) -> Ints:
     return rank
 
 
-def best_scores(group: Ints, score: Floats, groups: int) -> Floats:
+def best_scores(group: Ints, score: NDArray[Any], groups: int) -> NDArray[Any]:
     """The highest `score` in each group, or 0."""
     best = np.zeros(groups, score.dtype)
     np.maximum.at(best, group, score)

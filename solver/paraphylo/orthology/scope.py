@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from paraphylo.model.arrays import Bools, Floats
@@ -51,16 +52,18 @@ def search_kind(settings: Settings) -> str:
 
 def scope_of(settings: Settings) -> str:
     """All that decides which hits matter. The method's similarity and connectivity must be filled in."""
-    return ", ".join(
-        [
-            search_kind(settings),
-            *(f"{name} {value!r}" for name, value in Thresholds.of(settings)._asdict().items()),
-        ]
-    )
+    values = Thresholds.of(settings)._asdict()
+    return ", ".join([search_kind(settings), *(f"{name} {value!r}" for name, value in values.items())])
+
+
+def accepted_scopes(settings: Settings) -> tuple[str, ...]:
+    """A project does not save where DIAMOND was, so `auto` also accepts the hits that it gave."""
+    programs = ("auto", "diamond") if settings.search == "auto" else (settings.search,)
+    return tuple(scope_of(replace(settings, search=program)) for program in programs)
 
 
 def lacks_hits(dataset: Dataset, settings: Settings) -> bool:
     """Whether there are no hits, or only those that mattered under other settings."""
     if dataset.hits is None:
         return True
-    return dataset.proteins is not None and dataset.hits.scope not in ("", scope_of(settings))
+    return dataset.proteins is not None and dataset.hits.scope not in ("", *accepted_scopes(settings))

@@ -179,6 +179,14 @@ def test_all_hits_of_an_older_project_stay():
     assert orthologs(dataset=older, similarity=0.3)[0].hits is older.hits
 
 
+def test_auto_keeps_the_hits_of_a_diamond_that_is_no_longer_named():
+    dataset, _ = orthologs(species="ABC")
+    scope = dataset.hits.scope.replace("selective", "DIAMOND")
+    saved = replace(dataset, hits=replace(dataset.hits, scope=scope))
+    assert orthologs(dataset=saved)[0].hits is saved.hits
+    assert orthologs(dataset=saved, search="builtin")[0].hits.scope == dataset.hits.scope
+
+
 def test_families_that_are_given_get_their_scores():
     dataset = dataset_of(PROTEINS)
     members = [gene for gene, name in enumerate(dataset.genes.ids) if name.split(".")[0] == "g3"]

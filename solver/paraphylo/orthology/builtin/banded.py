@@ -10,7 +10,7 @@ two proteins: it chains the ungapped segments through their shared words, and th
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -220,7 +220,7 @@ def _list_words(letters: Ints, start: int, size: int, masked: int, words: Ints) 
 
 
 @kernel
-def _spoiled(word: int) -> bool:
+def _spoiled(word: Any) -> Any:
     return word & (word >> np.uint64(1)) & np.uint64(0x4444) != 0
 
 
@@ -246,11 +246,11 @@ def _find_segments(
         here[kept], there[kept] = i, j
         kept += np.uint64(identical >= _LEAST_IDENTICAL)
         match += one
-    for match in range(kept):
-        reached[whole(here[match]) - whole(there[match]) + length] = 0
+    for seed in range(kept):
+        reached[whole(here[seed]) - whole(there[seed]) + length] = 0
     found = 0
-    for match in range(kept):
-        i, j = whole(here[match]), whole(there[match])
+    for seed in range(kept):
+        i, j = whole(here[seed]), whole(there[seed])
         if reached[np.uint64(i - j + length)] > j:
             continue
         score, begin, end = _extend(others, start + j + 3, letters, at + i + 3, start + length, at + size)

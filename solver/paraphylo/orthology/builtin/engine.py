@@ -232,7 +232,7 @@ def _plan_pairs(
     runs = batches([proteome.letters for proteome in proteomes], TILE_LETTERS)
     block = np.repeat(np.arange(len(runs)), [run.stop - run.start for run in runs]).tolist()
     limit = min(JOB_PAIRS, max(JOB_PAIRS // 20, sum(map(len, wanted.values())) // (2 * workers)))
-    parts_of = defaultdict(list)
+    parts_of: dict[Pair, list[tuple[Pair, Codes]]] = defaultdict(list)
     for (a, b), codes in sorted(wanted.items()):
         parts_of[block[a], block[b]] += [
             ((a, b), codes[at : at + limit]) for at in range(0, len(codes), limit)
