@@ -84,7 +84,9 @@ class Pages(QStackedWidget):
 
     def panel(self, page: Page) -> Panel:
         if page not in self._panels:
-            self._add(page, panel_class(page)(self.state))
+            self._panels[page] = panel_class(page)(self.state)
+        if self.indexOf(self._panels[page]) < 0:
+            self._add(page, self._panels[page])
         return self._panels[page]
 
     def hand_over(self, page: Page, path: Path) -> None:
@@ -117,14 +119,17 @@ class Pages(QStackedWidget):
             self._preloader.start(import_panels, lambda _: self._build_next(), isolated=False)
 
     def _build_next(self) -> None:
-        """One panel at a time, so that the window answers in between."""
-        if not self.isVisible():
+        """One panel at a time, and a pause before it joins the stack, so that the window answers between."""
+        if loose := [page for page, panel in self._panels.items() if self.indexOf(panel) < 0]:
+            self.panel(loose[0])
+        elif not self.isVisible():
             return
-        if missing := [page for page in Page if page not in self._panels]:
-            self.panel(missing[0])
-            QTimer.singleShot(20, self, self._build_next)
+        elif missing := [page for page in Page if page not in self._panels]:
+            self._panels[missing[0]] = panel_class(missing[0])(self.state)
         else:
             self._preloader.start(_import_toytree, lambda _: None, isolated=False)
+            return
+        QTimer.singleShot(20, self, self._build_next)
 
     def _add(self, page: Page, panel: Panel) -> None:
         self._panels[page] = panel
