@@ -89,14 +89,8 @@ def test_the_chart_of_resolutions_names_its_groups_within_its_width():
     assert {"75%", "12%", ODD_NAMES[0], "=1+1 and Müller–株"} <= set(texts(scene))
     assert scene.describe(("resolution", 1, "Paralogs")).startswith("A is closer to C than to B")
     assert scene.bounds().width < 1.25 * WIDTH
-<<<<<<< ours
-    assert resolutions_scene(
-        {"Paralogs": [replace(r, weight=0) for r in resolutions]}, names, Typeface()
-    ).message
-=======
     silent = [replace(r, weight=0) for r in resolutions]
     assert resolutions_scene({"Paralogs": silent}, names, Typeface()).message
->>>>>>> theirs
 
 
 def test_at_an_unresolved_node_the_chart_keeps_to_two_rivals_and_sums_the_rest():
