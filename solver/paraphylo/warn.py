@@ -25,6 +25,11 @@ _FEWEST_FAMILIES = 20
 _NEAR_CHANCE = 0.45
 _FEW_ORTHOLOGS = 1 / 3
 _MANY_COPIES = 0.25
+_NEAR_CHANCE_REMEDY = {
+    MethodName.PUBLISHED: "Missed ortholog pairs are the usual cause: try the method robust or combined.",
+    MethodName.ROBUST: "Check how genes map to species, or use the proteomes with the method combined.",
+    MethodName.COMBINED: "Check how genes map to species, and look at the transfer candidates.",
+}
 
 
 def find_warnings(result: Inference, branches: Branches | None) -> tuple[str, ...]:
@@ -175,12 +180,8 @@ def _near_chance(result: Inference) -> Iterator[str]:
         agreeing = (result.fit.quartets_kept or 0) / max(total(quartets), 1)
         what = "The share of the quartets that agree with the tree, {:.2f},"
     if agreeing < _NEAR_CHANCE:
-        remedy = {
-            "published": "Missed ortholog pairs are the usual cause: try the method robust or combined.",
-            "robust": "Check how genes map to species, or use the proteomes with the method combined.",
-            "combined": "Check how genes map to species, and look at the transfer candidates.",
-        }[result.method]
-        yield (f"{what.format(agreeing)} is near the 0.33 of chance: the families mostly disagree. {remedy}")
+        remedy = _NEAR_CHANCE_REMEDY[MethodName(result.method)]
+        yield f"{what.format(agreeing)} is near the 0.33 of chance: the families mostly disagree. {remedy}"
 
 
 def _unplaced_species(result: Inference) -> Iterator[str]:

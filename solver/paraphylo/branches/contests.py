@@ -40,7 +40,7 @@ def weakest_contest(quartets: Quartets, tree: Unrooted, clade: int, beyond: int 
     """
     rest = tree.everyone ^ clade
     inner, outer = tree.parts[clade], sorted(tree.parts[rest], key=lambda part: bool(part & beyond))
-    found = []
+    found: list[tuple[float, list[int], Contest]] = []
     for a in inner if len(inner) > 2 else inner[:1]:
         for c in outer if len(outer) > 2 else outer[:1]:
             groups = (a, clade ^ a, rest ^ c, c) if c & beyond else (a, clade ^ a, c, rest ^ c)

@@ -153,7 +153,7 @@ def _region(tree: Tree, support: Floats) -> tuple[int, ...]:
         return tuple(range(tree.root))
     share = np.nan_to_num(support[nodes])
     order = np.argsort(-share, kind="stable")
-    least = share[order[min(np.searchsorted(share[order].cumsum(), WELL_SUPPORTED), len(order) - 1)]]
+    least = share[order[min(int(np.searchsorted(share[order].cumsum(), WELL_SUPPORTED)), len(order) - 1)]]
     inside = np.isin(np.arange(len(tree)), [*nodes[share >= least], *halves])
     for node in range(tree.root):
         inside[tree.parent[node]] |= inside[node]

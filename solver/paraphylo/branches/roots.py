@@ -25,10 +25,10 @@ def rank_roots(
         nodes = sorted(positions(tree), key=lambda v: (-weight[v], tree.parent[v] != tree.root, -known[v]))
     else:
         nodes = sorted(positions(tree), key=lambda v: (v != best, -known[v]))
-    columns = weight, support, by_paralogs
+    counts = np.full(len(tree), -1) if against is None else against
     return tuple(
         RootPosition(
-            side(tree, v), *(float(c[v]) for c in columns), -1 if against is None else int(against[v])
+            side(tree, v), float(weight[v]), float(support[v]), float(by_paralogs[v]), int(counts[v])
         )
         for v in nodes
     )

@@ -21,7 +21,7 @@ from paraphylo.orthology.inference import infer_relation
 from paraphylo.orthology.scope import lacks_hits
 from paraphylo.orthology.thinning import thinned
 from paraphylo.progress import Progress
-from paraphylo.settings import Settings
+from paraphylo.settings import MethodName, Settings
 
 
 def find_orthologs(
@@ -30,7 +30,9 @@ def find_orthologs(
     """The dataset with any new hits that matter, and the pairs: given, or of the gene trees or the hits."""
     similarity, connectivity = thresholds(dataset, method, settings)
     settings = replace(settings, method=method.name, similarity=similarity, connectivity=connectivity)
-    needs_hits = dataset.gene_trees is None and (dataset.relation is None or method.name == "combined")
+    needs_hits = dataset.gene_trees is None and (
+        dataset.relation is None or method.name == MethodName.COMBINED
+    )
     searched = needs_hits and lacks_hits(dataset, settings)
     if searched:
         from paraphylo.orthology.search import search_proteomes

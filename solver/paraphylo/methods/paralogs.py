@@ -23,6 +23,7 @@ from paraphylo.model.evidence import Evidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Forest
 from paraphylo.progress import Progress
+from paraphylo.settings import MethodName
 
 
 def paralog_evidence(
@@ -31,7 +32,9 @@ def paralog_evidence(
     """One tree for each component of the edited graph. The published method believes every duplication."""
     parts = batches(cotrees, len(genes.species)) or [cotrees]
     progress.stage("Weighing the duplications", len(parts))
-    job = _components if method.name == "published" else partial(credited, genes.species_of, complete)
+    job = (
+        _components if method.name == MethodName.PUBLISHED else partial(credited, genes.species_of, complete)
+    )
     found = workers.map(job, parts, progress)
     starts = np.cumsum([0, *map(len, parts[:-1])])
     shared = [part.shared_credit for part in found if part.shared_credit is not None]

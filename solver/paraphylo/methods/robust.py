@@ -18,6 +18,7 @@ from paraphylo.methods.choice import Method
 from paraphylo.model.arrays import Ints
 from paraphylo.model.relation import Relation, pair_codes
 from paraphylo.progress import Progress
+from paraphylo.settings import MethodName
 
 R = TypeVar("R")
 
@@ -40,7 +41,7 @@ def find_gaps(relation: Relation, method: Method, workers: Workers, progress: Pr
     off gene trees, which miss nothing. They are known by two signs that missed hits would spoil: every family
     is a cograph, and no more families have gaps than have two genes of a species. O(genes²) per family.
     """
-    if method.name == "published" or not len(relation):
+    if method.name == MethodName.PUBLISHED or not len(relation):
         return Gaps(NO_PAIRS, complete=True)
     progress.stage("Looking for missed pairs")
     components = relation.components(progress)

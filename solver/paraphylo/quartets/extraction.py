@@ -46,7 +46,8 @@ def find_quartets(trees: Forest, species_of: Ints) -> Quartets:
     leaves = np.flatnonzero(trees.label >= 0)
     gene = trees.label[leaves[np.searchsorted(leaves, voters) - 1]]
     sign = np.where(rows < len(node), 1, -1).astype(np.int8)
-    return Quartets(distinct, np.append(starts, len(rows)), *np.split(number, 2), sign, gene)
+    offsets = np.append(starts, len(rows))
+    return Quartets(distinct, offsets, number[: len(rows)], number[len(rows) :], sign, gene)
 
 
 def joined_quartets(parts: Sequence[Quartets]) -> Quartets:

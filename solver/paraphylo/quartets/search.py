@@ -49,7 +49,7 @@ def climb(quartets: Quartets, tree: Unrooted, copies: Ints, progress: Progress) 
                 level.add(split)
         if not moves:
             return Summit(tree, frozenset(level))
-        splits, blocked = set(tree.splits), set()
+        splits, blocked = set(tree.splits), set[int]()
         for _, split, better, groups in sorted(moves):
             if split not in blocked:
                 splits ^= {split, tree.split(better)}

@@ -30,7 +30,7 @@ def footing(trees: Forest) -> Footing:
         [Footing.WRITTEN_ROOTS, Footing.LENGTHS, Footing.WRITTEN_ROOTS],
         Footing.CENTRE,
     )
-    return Footing(np.bincount(kind, minlength=1).argmax())
+    return Footing(int(np.bincount(kind, minlength=1).argmax()))
 
 
 def unrooted_lengths(tree: Unrooted, rooted: Tree, length: Floats) -> dict[int, float]:
