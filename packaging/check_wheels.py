@@ -5,6 +5,7 @@ Needs uv. For each, it prints whether the locked versions serve or the ranges of
 """
 
 import os
+import shutil
 import subprocess
 import sys
 
@@ -22,20 +23,27 @@ SYSTEMS = {
 }
 
 
-def resolves(name: str, python: str, *options: object) -> bool:
+def objection(name: str, python: str, *options: object) -> str:
+    """Why uv cannot choose the versions; empty if it can."""
     command = ["uv", "pip", "compile", "pyproject.toml", "--extra=dev", "--only-binary=:all:", *options]
-    command += ["--prerelease=disallow", "--python-version", python, "--python-platform", SYSTEMS[name][0]]
+    command += ["--system-certs", "--prerelease=disallow"]
+    command += ["--python-version", python, "--python-platform", SYSTEMS[name][0]]
     macos = {"MACOSX_DEPLOYMENT_TARGET": f"{name[6:8]}.0"} if name.startswith("macOS") else {}
-    return subprocess.run(command, cwd=ROOT, env=os.environ | macos, capture_output=True).returncode == 0
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | macos, capture_output=True, text=True)
+    return (done.stderr or "uv failed.") if done.returncode else ""
 
 
 def source(name: str, python: str) -> str:
-    if resolves(name, python, "--constraint", LOCK.relative_to(ROOT)):
+    if not objection(name, python, "--constraint", LOCK.relative_to(ROOT)):
         return "lock"
-    return "ranges" if resolves(name, python) else "NONE"
+    if reason := objection(name, python):
+        print(f"{name}, Python {python}:\n{reason}", file=sys.stderr)
+    return "NONE" if reason else "ranges"
 
 
 if __name__ == "__main__":
+    if not shutil.which("uv"):
+        sys.exit("Install uv (pip install uv), then run this again.")
     found = []
     for name, (target, system, machine) in SYSTEMS.items():
         pythons = usable_pythons(system, machine, "2.28" if target.endswith("2_28") else "2.34")
