@@ -32,10 +32,17 @@ class _Layer(pg.GraphicsObject):
     def set_drawing(self, drawing: Drawing | None) -> None:
         self.prepareGeometryChange()
         self.drawing = drawing
-        self.update()
+        self._paint_anew()
 
     def set_dark(self, dark: bool) -> None:
         self.dark = dark
+        self._paint_anew()
+
+    def _paint_anew(self) -> None:
+        # After `update` alone, a view that also scrolls keeps the old pixels wherever it has any.
+        mode = self.cacheMode()
+        self.setCacheMode(QGraphicsItem.CacheMode.NoCache)
+        self.setCacheMode(mode)
         self.update()
 
     def boundingRect(self) -> QRectF:
@@ -70,7 +77,7 @@ class FigureLayer(_Layer):
 
     def _sharpen(self) -> None:
         self._snapshot, self._slowest = None, 0.0
-        self.update()
+        self._paint_anew()
 
     def paint(
         self, painter: QPainter, option: QStyleOptionGraphicsItem, widget: QWidget | None = None

@@ -35,6 +35,7 @@ class FigureButtons(QWidget):
     def offer(self, exports: QMenu) -> None:
         """Make the export button open a menu, where there is more to export than the figure."""
         self._export.setMenu(exports)
+        self._export.setEnabled(True)
         self._export.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         described(self._export, "Export", "Export")
 
@@ -68,7 +69,8 @@ class ViewButtons(FigureButtons):
         self._follow()
 
     def _follow(self) -> None:
-        self.setEnabled(self._view.figure is not None)
+        for tool in self.findChildren(QToolButton):
+            tool.setEnabled(self._view.figure is not None or tool.menu() is not None)
 
 
 class ViewSearch(QWidget):

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSizePolicy
 
-from paraphylo.settings import OPTIONS, Settings
+from paraphylo.settings import OPTIONS, MethodName, Settings
 from paraphylo_gui.dialogs.outgroup import OutgroupDialog
 from paraphylo_gui.widgets.basic import Banner
 from paraphylo_gui.widgets.text import menu_text
@@ -18,7 +18,7 @@ Commit = Callable[[Any], None]
 
 CHOICE_WORDS = {
     "auto": "Automatic",
-    "published": "Published (2015)",
+    MethodName.PUBLISHED: "Published (2015)",
     "build": "Top down (fast)",
     "fewest-vertices": "Fewest branches",
     "fewest-triples": "Fewest triples",

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QLabel
 
 from paraphylo.methods.choice import allows_combined
 from paraphylo.progress import Progress
-from paraphylo.settings import OPTIONS, Settings
+from paraphylo.settings import OPTIONS, MethodName, Settings
 from paraphylo_gui.dialogs import files
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.data.editors import (
@@ -37,12 +37,15 @@ from paraphylo_gui.widgets.basic import (
 from paraphylo_gui.widgets.text import size
 from paraphylo_gui.workers import Worker
 
-METHOD_WORDS = {
-    "auto": "The best that the input allows: combined for proteomes, hits or gene trees, robust for pairs.",
-    "published": "The method of the paper. It takes every missing ortholog pair for a duplication, which "
-    "often misleads it on real genomes.",
-    "robust": "Paralogs only, but a pair that the search merely missed does not count as a duplication.",
-    "combined": "Gene trees from search scores, or your own, checked branch by branch against the paralogs.",
+METHOD_WORDS: dict[str, str] = {
+    MethodName.AUTO: "The best that the input allows: combined for proteomes, hits or gene trees, robust for "
+    "pairs.",
+    MethodName.PUBLISHED: "The method of the paper. It takes every missing ortholog pair for a duplication, "
+    "which often misleads it on real genomes.",
+    MethodName.ROBUST: "Paralogs only, but a pair that the search merely missed does not count as a "
+    "duplication.",
+    MethodName.COMBINED: "Gene trees from search scores, or your own, checked branch by branch against the "
+    "paralogs.",
 }
 
 
@@ -89,8 +92,8 @@ class SettingsForm(QFrame):
         choices = method.model()
         assert isinstance(choices, QStandardItemModel)
         possible = dataset is None or allows_combined(dataset)
-        choices.item(method.findData("combined")).setEnabled(possible)
-        lacking = settings.method == "combined" and not possible
+        choices.item(method.findData(MethodName.COMBINED.value)).setEnabled(possible)
+        lacking = settings.method == MethodName.COMBINED and not possible
         self.method_note.setText(
             "This input has only ortholog pairs: choose another method."
             if lacking

@@ -140,7 +140,7 @@ class BranchEvents(QWidget):
         assert self._wanted
         self._found, result, tree = found, self._wanted[0], found.ancestry.species_tree
         before, after = (
-            np.count_nonzero(found.ancestry.place == at) for at in (tree.parent[found.node], found.node)
+            int((found.ancestry.place == at).sum()) for at in (tree.parent[found.node], found.node)
         )
         words = f"From {before:,} to {counted(after, 'gene')} along this branch."
         if found.node == tree.root:

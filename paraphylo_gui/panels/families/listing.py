@@ -326,8 +326,7 @@ def _group_columns(groups: Groups) -> list[Column]:
 def _family_columns(result: Result, groups: Groups, stage: Stage) -> list[Column]:
     table, duplications = result.table, result.table.duplications
     if stage is Stage.CORRECTED and (trees := result.refined) is not None:
-        inside = (trees.event == Event.DUPLICATION) & (trees.parent >= 0)
-        duplications = np.bincount(trees.tree_of_node[inside], minlength=len(trees))
+        duplications = np.bincount(trees.tree_of_node[trees.event == Event.DUPLICATION], minlength=len(trees))
     return [
         Column("Family", groups.name, lambda: np.arange(len(groups)), "Numbered from the largest.", 5),
         Column.of_numbers("Genes", table.genes),

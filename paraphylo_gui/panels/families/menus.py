@@ -111,6 +111,5 @@ def _write_graph(family: Family, stage: Stage, path: Path) -> None:
 def _show_copy_numbers(state: AppState, family: Family) -> None:
     from paraphylo_gui.panels.tree.traits import show_copy_numbers
 
-    show_copy_numbers(
-        state, family.name, np.bincount(family.species, minlength=len(family.result.genes.species))
-    )
+    copies = np.bincount(family.species, minlength=len(family.result.genes.species))
+    show_copy_numbers(state, family.name, copies.tolist())

@@ -61,19 +61,14 @@ class Shown:
     scene: Scene
 
 
-class _TreeView(SceneView):
-    """Opens large enough to read, however wide the figure is."""
-
-    def _fitting_zoom(self, mode: str) -> float:
-        return max(super()._fitting_zoom(mode), _LEGIBLE_ZOOM if mode == "readable" else 0)
-
-
 class SpeciesKey(QListWidget):
     """The markers of a family's species, in a few rows. A click selects the genes of one."""
 
     def __init__(self, state: AppState):
-        super().__init__(flow=QListWidget.Flow.LeftToRight, resizeMode=QListWidget.ResizeMode.Adjust)
+        super().__init__()
         described(self, "Key to the species")
+        self.setFlow(QListWidget.Flow.LeftToRight)
+        self.setResizeMode(QListWidget.ResizeMode.Adjust)
         self.setWrapping(True)
         self.setIconSize(QSize(10, 10))
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -107,8 +102,8 @@ class FamilyPane(QFrame):
         self.shown: Shown | None = None
         self._marked: tuple[int, ...] = ()
         self.choice = Segments(f"{name}: view", {view.capitalize(): _TIPS[view] for view in views})
-        self.canvas = (SceneView if views is PAIR_VIEWS else _TreeView)(
-            name, scrolls=views is not PAIR_VIEWS, largest_fit=1.4
+        self.canvas = SceneView(
+            name, scrolls=views is not PAIR_VIEWS, largest_fit=1.4, least_zoom=_LEGIBLE_ZOOM
         )
         buttons = ViewButtons(self.canvas, self._stem, scene=lambda: self.shown.scene if self.shown else None)
         self.enlarge = tool_button("enlarge", "Give this figure the whole page", lambda: None)

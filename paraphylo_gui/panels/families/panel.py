@@ -402,7 +402,7 @@ def _summary(family: Family) -> str:
             return "This gene is in no orthogroup: no close relative of it was found, or it was left out."
         families = result.family_of[family.members]
         sources = [family_name(one) for one in np.unique(families[families >= 0]).tolist()]
-        if alone := np.count_nonzero(families < 0):
+        if alone := int((families < 0).sum()):
             sources.append(f"{counted(alone, 'gene')} of no family")
         return f"Orthogroup  ·  {size}  ·  from {listing(sources)}"
     edits, status = counted(len(family.edits), "edit"), result.families.status[number]
@@ -412,5 +412,5 @@ def _summary(family: Family) -> str:
         edits += ", proven optimal"
     elif status == Status.BEST_FOUND:
         cost, bound = amount(result.families.cost[number]), amount(result.families.lower_bound[number])
-        edits += f", best found: cost {cost}, bound {bound}"
-    return "  ·  ".join([size, edits, *["informative"] * int(result.table.informative[number])])
+        edits += f", the best found (cost {cost}; at least {bound} is needed)"
+    return "  ·  ".join([size, edits, *["bears on the tree"] * int(result.table.informative[number])])

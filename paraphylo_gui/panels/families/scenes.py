@@ -175,7 +175,7 @@ def _reconciliations(family: Family, catalogue: Catalogue, progress: Progress) -
     return _titled(family, found)
 
 
-def _titled(family: Family, trees: list[tuple[str, Tree, Reconciliation | None]]) -> list[Part]:
+def _titled(family: Family, trees: Sequence[tuple[str, Tree, Reconciliation | None]]) -> list[Part]:
     parts = []
     for name, tree, drawn in trees:
         words = (

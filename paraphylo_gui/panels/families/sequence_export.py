@@ -98,13 +98,16 @@ class SequenceDialog(QDialog):
     def write(self, folder: Path) -> None:
         chosen, result, form = self._chosen(), self._result, self.form.currentIndex()
         assert chosen
+        groups, items = chosen
 
         def export(progress: Progress) -> None:
             with LocalWorkers(result.settings.threads) as workers:
-                options = {"aligned": form == _ALIGNED, "concatenate": form == _SUPERMATRIX}
-                export_sequences(result, *chosen, folder, workers, progress, **options)
+                aligned, joined = form == _ALIGNED, form == _SUPERMATRIX
+                export_sequences(
+                    result, groups, items, folder, workers, progress, aligned=aligned, concatenate=joined
+                )
 
-        news = f"Wrote {counted(len(chosen[1]), 'file')} to {folder}."
+        news = f"Wrote {counted(len(items), 'file')} to {folder}."
         if form == _SUPERMATRIX:
             command = f"iqtree2 -s {SUPERMATRIX} -p {PARTITIONS} -m LG+G4 -B 1000"
             news = (
@@ -123,8 +126,8 @@ class SequenceDialog(QDialog):
             if self.form.currentIndex() != _SUPERMATRIX:
                 return groups, list(chosen)
             return groups, sorted(set(chosen).intersection(groups.single_copy(0).tolist()))
-        groups = self._groups
-        return None if groups is None else (groups, groups.single_copy(self.share.value() / 100).tolist())
+        found = self._groups
+        return None if found is None else (found, found.single_copy(self.share.value() / 100).tolist())
 
     def _update(self) -> None:
         why_not, chosen = why_no_sequences(self._result), self._chosen()

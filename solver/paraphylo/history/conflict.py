@@ -29,7 +29,7 @@ def strengths(trees: Forest, share: Floats, species_of: Ints, index: SpeciesInde
     within = index.clade_bits[index.places(trees, species_of)]
     intruders = np.bitwise_count((within & outgroup & ~inside).view(np.uint64)).sum(axis=1)
     # Rounded, so that the order of summing cannot change a ranking.
-    return np.bincount(trees.tree_of_node, share * intruders, len(trees)).round(4)
+    return np.bincount(trees.tree_of_node, share * intruders, len(trees)).astype(float).round(4)
 
 
 def _species_sets(trees: Forest, species_of: Ints, index: SpeciesIndex) -> tuple[Ints, Ints, Ints]:

@@ -243,7 +243,7 @@ def _refine(species_tree: Tree, species_of: Ints, price: int, batch: _Batch) -> 
         above[-1] = -1
         parents_of.append(above)
         labels += [starts.label[own], np.full(size, -1)]
-        events += [speciation, [False]]
+        events += [speciation, np.zeros(1, bool)]
         done += size
     above, label = np.concatenate(parents_of), np.concatenate(labels)
     event = np.where(np.concatenate(events), SPECIATION, DUPLICATION) * (label < 0)

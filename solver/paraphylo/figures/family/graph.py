@@ -68,7 +68,9 @@ def short_label(text: str) -> str:
 def add_family_legend(
     scene: Scene, family: Family, entries: list[Entry], scale: float, species_names: Sequence[str]
 ) -> None:
-    bounds, size = scene.bounds(), 8 * scale
+    """Without the species it is for a small pane, where it has to stay legible as the figure shrinks."""
+    bounds = scene.bounds()
+    size = 8 * scale if species_names else max(8 * scale, bounds.height / 24)
     width = max(bounds.width, 300 * scale)
     left = (bounds.left + bounds.right - width) / 2
     below = add_legend(scene, entries, left, bounds.bottom + size, width, size)

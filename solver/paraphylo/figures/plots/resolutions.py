@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from paraphylo.figures.scene.badges import LETTERS, add_badges
 from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.scene import Scene, message_scene
-from paraphylo.figures.scene.shapes import SPECIES, Key
+from paraphylo.figures.scene.shapes import Key
 from paraphylo.figures.scene.sketch import Sketch
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.words import counted, listing
@@ -20,7 +20,7 @@ WIDTH = 250.0
 _TITLE = "Competing resolutions"
 _TEXT = 8.5
 _MOST = 3
-_ROW, _FIRST_COLUMN = 17.0, 98.0
+_ROW, _FIRST_COLUMN = 17.0, 104.0
 
 
 def resolutions_scene(
@@ -42,7 +42,7 @@ def resolutions_scene(
         sketch.line([(0, y - _ROW / 2), (WIDTH, y - _ROW / 2)], "wash", 0.6)
         sketch.text((0, y), "Rival" if row else "This tree", _TEXT, colour)
         pair = f"{_spelled(resolution.left, letters)} with {_spelled(resolution.right, letters)}"
-        sketch.text((40, y), pair, _TEXT, bold=True)
+        sketch.text((46, y), pair, _TEXT, bold=True)
     for at, (title, own) in enumerate(columns.items()):
         left, total = _FIRST_COLUMN + at * slot, sum(resolution.weight for resolution in own)
         sketch.text((left, 0), title, _TEXT, "muted")
@@ -62,7 +62,7 @@ def resolutions_scene(
     for row, (group, letter) in enumerate(letters.items(), 1):
         y, key = below + 2 + 12 * row, ("group", group)
         add_badges(scene, [(5, y)], [letter], [key])
-        sketch.text((14, y), _fitted([short[s] for s in group], typeface), _TEXT, italic=SPECIES, key=key)
+        sketch.text((14, y), _fitted([short[s] for s in group], typeface), _TEXT, key=key)
     sketch.finish(scene)
 
     def describe(key: object) -> str:
@@ -95,9 +95,9 @@ def _spelled(side: tuple[int, ...], letters: dict[tuple[int, ...], str]) -> str:
 def _fitted(names: list[str], typeface: Typeface) -> str:
     """As many of `names` as one line holds."""
     for most in range(min(len(names), 12), 1, -1):
-        if typeface.width(text := listing(names, most), _TEXT, italic=True) <= WIDTH - 14:
+        if typeface.width(text := listing(names, most), _TEXT) <= WIDTH - 14:
             return text
     rest, name = f" and {len(names) - 1:,} more" if len(names) > 1 else "", names[0]
-    while len(name) > 2 and typeface.width(name + rest, _TEXT, italic=True) > WIDTH - 14:
+    while len(name) > 2 and typeface.width(name + rest, _TEXT) > WIDTH - 14:
         name = name[:-2] + "…"
     return name + rest
