@@ -12,7 +12,7 @@ from paraphylo.model.unrooted import Unrooted, species_below
 from paraphylo.words import probability, species_listing
 
 _WORTH_NAMING = 0.01
-_GIVE_ROOT = "If you know an outgroup, give it: select its branch and choose Root here."
+_GIVE_ROOT = "If you know an outgroup, give it: choose Root here on its branch, or use --outgroup."
 _ALIGN = "check it with an alignment of the single-copy genes"
 
 MEANING = {

@@ -178,7 +178,8 @@ def _basis(
     found = f"{counted(len(roots.duplications), 'duplication')} beyond doubt"
     if (open_count := int(roots.open.sum())) == 1:
         return f"The root rests on duplications: no other position is as little contradicted by the {found}."
-    among = f"The root rests on the {found}, which leave {open_count:,} positions open"
+    leave = "leaves" if len(roots.duplications) == 1 else "leave"
+    among = f"The root rests on the {found}, which {leave} {open_count:,} positions open"
     return f"{among}." if roots.fork else f"{among}, and then on {roots.footing.words}."
 
 
