@@ -1,62 +1,36 @@
-"""The selective search: what it saves and loses beside the exhaustive one, and how it grows with the species.
+"""How the selective search grows with the species, on microsporidia and on simulated bacteria."""
 
-``python -m benchmarks.growth PART...`` runs some parts: real data sets by name, ``subsets`` or ``bacteria``.
-"""
-
-import argparse
 import os
-import subprocess
-import sys
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from pathlib import Path
+from collections.abc import Iterator
 from unittest import mock
 
 import numpy as np
 
+from benchmarks.accuracy import Row
 from benchmarks.harness import DATA, measured, write_csv
-from benchmarks.search import Row, expected_clades
-from paraphylo import load, open_result
+from benchmarks.search import files_of
+from paraphylo.formats.load import load
 from paraphylo.jobs.local import LocalWorkers
 from paraphylo.methods.choice import Method
 from paraphylo.methods.orthologs import find_orthologs
 from paraphylo.model.dataset import Dataset
-from paraphylo.model.relation import Genes, pair_codes
+from paraphylo.model.relation import Genes
 from paraphylo.orthology.builtin.scoring import AMINO_ACIDS, BACKGROUND
 from paraphylo.progress import Progress
-from paraphylo.settings import Settings
-
-SETS = ("mycoplasma20", "enterobacterales", "archaea12", "animals17", "microsporidia25", "plants4")
-LARGE_SETS = ("animals_fungi7", "plants8")
-_FOUR_PLANTS = ("Arabidopsis", "Cucumis", "Zostera", "Physcomitrella")
+from paraphylo.settings import MethodName, Settings
 
 
 def main(quick: bool) -> None:
-    real = [*SETS[:1]] if quick else [*SETS, "subsets"]
+    _to_pairs(simulated_bacteria(6, 20))
+    counts = (6, 12) if quick else (25, 100, 400)
+    write_csv("growth_bacteria", [_to_pairs(simulated_bacteria(count)) for count in counts])
     if not DATA.is_dir():
         print("growth: the real data is absent; set PARAPHYLO_DATA to its folder")
-    run([*real, "bacteria"] if DATA.is_dir() else ["bacteria"], quick)
-
-
-def run(parts: Sequence[str], quick: bool = False) -> None:
-    _to_pairs(simulated_bacteria(6, 20))
-    for part in parts:
-        if part == "bacteria":
-            rows = [_to_pairs(simulated_bacteria(count)) for count in ((6, 12) if quick else (25, 100, 400))]
-        elif part == "subsets":
-            files = files_of("microsporidia25")
-            spread = [np.linspace(0, len(files) - 1, count).round().astype(int) for count in (6, 12, 25)]
-            rows = [_to_pairs(load([files[i] for i in chosen])) for chosen in spread]
-        else:
-            rows = _both_searches(part, files_of(part)[: 6 if quick else None])
-        write_csv(f"growth_{part}", rows)
-
-
-def files_of(name: str) -> list[Path]:
-    if name == "plants4":
-        return [file for file in files_of("plants8") if file.name.startswith(_FOUR_PLANTS)]
-    return sorted((DATA / name / "proteomes").iterdir())
+    elif not quick:
+        files = files_of("microsporidia25")
+        spread = [np.linspace(0, len(files) - 1, count).round().astype(int) for count in (6, 12, 25)]
+        write_csv("growth_microsporidia", [_to_pairs(load([files[i] for i in own])) for own in spread])
 
 
 def simulated_bacteria(count: int, genes: int = 100, seed: int = 0) -> Dataset:
@@ -98,43 +72,15 @@ def simulated_bacteria(count: int, genes: int = 100, seed: int = 0) -> Dataset:
     return Dataset(named, proteins=tuple(proteins[name].tobytes().decode() for name in named.index))
 
 
-@contextmanager
-def _empty_cache() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as scratch, mock.patch.dict(os.environ, PARAPHYLO_HOME=scratch):
-        yield Path(scratch)
-
-
 def _to_pairs(dataset: Dataset) -> Row:
-    """From proteins to ortholog pairs and the hits that are kept, with one worker."""
-    with _empty_cache(), measured() as usage, LocalWorkers(1) as workers:
-        found, relation = find_orthologs(dataset, Method("combined", ""), Settings(), workers, Progress())
+    """From proteins to ortholog pairs and the hits that are kept, with one worker and an empty cache."""
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        mock.patch.dict(os.environ, PARAPHYLO_HOME=scratch),
+        measured() as usage,
+        LocalWorkers(1) as workers,
+    ):
+        method = Method(MethodName.COMBINED, "")
+        found, relation = find_orthologs(dataset, method, Settings(), workers, Progress())
     sizes = {"species": len(dataset.genes.species), "proteins": len(dataset.genes), "pairs": len(relation)}
     return {**sizes, "hits": len(found.hits or ()), "cpu_s": usage.cpu, "peak_mb": usage.peak_mb}
-
-
-def _both_searches(name: str, files: Sequence[Path]) -> list[Row]:
-    """A whole ``paraphylo run`` with either search, and how many of the exhaustive one's pairs each has."""
-    rows: list[Row] = []
-    reference = None
-    for flag in ("--exhaustive", "--no-exhaustive"):
-        with _empty_cache() as scratch:
-            command = [sys.executable, "-m", "paraphylo", "run", *map(str, files), flag, "-o"]
-            with measured() as usage:
-                subprocess.run([*command, str(scratch / "out")], check=True, stdout=subprocess.DEVNULL)
-            project = scratch / "out" / "result.paraphylo"
-            pairs = pair_codes(open_result(project).relation.pairs)
-            reference = pairs if reference is None else reference
-            shared = len(np.intersect1d(pairs, reference))
-            row: Row = {"data": name, "search": flag, "cpu_s": usage.cpu, "peak_mb": usage.peak_mb}
-            row |= {"project_mb": project.stat().st_size / 1e6, "pairs": len(pairs)}
-            row |= {"recall": shared / len(reference), "precision": shared / len(pairs)}
-            if (DATA / name).is_dir():
-                row["clades"] = expected_clades(scratch / "out" / "species_tree.nwk", name)
-            rows.append(row)
-    return rows
-
-
-if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="+", choices=[*SETS, *LARGE_SETS, "subsets", "bacteria"])
-    run(parser.parse_args().parts)

@@ -30,14 +30,15 @@ class Usage:
 
 
 @contextmanager
-def measured() -> Iterator[Usage]:
+def measured(own_memory: bool = True) -> Iterator[Usage]:
     """Measure the block. A child's processor time counts once it has ended, so close workers inside."""
     usage, finished, me = Usage(), threading.Event(), psutil.Process()
 
     def watch() -> None:
         while True:
             with suppress(psutil.Error):
-                resident = sum(process.memory_info().rss for process in [me, *me.children(recursive=True)])
+                processes = [me] * own_memory + me.children(recursive=True)
+                resident = sum(process.memory_info().rss for process in processes)
                 usage.peak_mb = max(usage.peak_mb, resident / 1e6)
             if finished.wait(0.25):
                 return
