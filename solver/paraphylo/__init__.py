@@ -16,7 +16,15 @@ pipeline    all of these in order
 figures     drawings, without Qt
 output      the result folder, and in `project` the project file
 api, cli    the two ways in besides the window
-model       the records that the steps pass on
+
+Beside these, `simulation` makes data with a known history. The pipeline's small steps are `curate`,
+`tabulate`, `warn` and `forecast`. All of them build on:
+
+model, forests                the records that the steps pass on; sums over many trees at once
+settings, constants, limits   what the user chooses, what the methods assume, and the largest input
+jobs, milp, kernel            worker processes, ILP programs, and compiled routines
+progress, cancellation        following and stopping a run
+errors, log, words, files     messages, and writing files whole
 """
 
 from importlib import import_module

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 
+from paraphylo.model.ancestors import Ancestors
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import Families
@@ -38,7 +37,7 @@ def tabulate(
     parent, first_leaf, last_leaf = leaf_ranges(cotrees)
 
     progress.check()
-    ancestors = _Ancestors(parent, int(np.diff(cotrees.offsets).max(initial=0)))
+    ancestors = Ancestors(parent, int(np.diff(cotrees.offsets).max(initial=0)))
     given, kept = np.zeros((2, len(cotrees)), np.int64)
     for start in range(0, len(relation), _PAIRS_AT_ONCE):
         x, y = node_of[relation.pairs[start : start + _PAIRS_AT_ONCE].T]
@@ -59,20 +58,6 @@ def tabulate(
         deleted=given - kept,
         informative=informative,
     )
-
-
-class _Ancestors:
-    """In postorder, the last common ancestor of the nodes a < b is the highest of `parent[a:b]`."""
-
-    def __init__(self, parent: Ints, longest: int):
-        # Row k holds the highest of each 2ᵏ entries in a row, and any range is two such runs.
-        self._highest = np.tile(parent.astype(np.int32), (max(1, longest.bit_length()), 1))
-        for level, (shorter, longer) in enumerate(pairwise(self._highest)):
-            np.maximum(shorter[: -(1 << level)], shorter[1 << level :], out=longer[: -(1 << level)])
-
-    def of(self, a: Ints, b: Ints) -> Ints:
-        level = np.frexp(b - a)[1] - 1
-        return np.maximum(self._highest[level, a], self._highest[level, b - (1 << level)])
 
 
 def _ortholog_counts(cotrees: Forest, parent: Ints, size: Ints) -> Ints:

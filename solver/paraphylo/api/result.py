@@ -9,8 +9,6 @@ from dataclasses import fields
 from html import escape
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from paraphylo.api.family import Family
 from paraphylo.api.toytrees import as_toytree
 from paraphylo.errors import InputError
@@ -18,6 +16,7 @@ from paraphylo.files import PathLike
 from paraphylo.genes.orthogroups import orthogroups
 from paraphylo.genes.orthologs import orthologs_of
 from paraphylo.model import result as model
+from paraphylo.model.ancestors import ancestor_of
 from paraphylo.model.curation import Curation
 from paraphylo.model.dataset import Dataset
 from paraphylo.model.families import family_name
@@ -316,10 +315,9 @@ class Result(model.Result):
         tree, names = self._tree(), [clade] if isinstance(clade, str) else list(clade)
         if unknown := [name for name in names if name not in self.species]:
             raise InputError(f"The tree has no species {listing(unknown)}.", "Give names from `species`.")
-        leaves = np.flatnonzero(np.isin(tree.label, [self.genes.species.index(name) for name in names]))
-        if not len(leaves):
+        if not names:
             raise InputError("The clade has no species.", "Name at least one.")
-        return next(node for node in range(leaves[-1], len(tree)) if tree.first[node] <= leaves[0])
+        return ancestor_of(tree, [self.genes.species.index(name) for name in names])
 
 
 def analyse(

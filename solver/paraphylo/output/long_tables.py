@@ -36,7 +36,7 @@ def write_orthologs(path: PathLike, genes: Genes, trees: Forest, progress: Progr
                 a, b = block[start : start + _BLOCK_ROWS].T
                 # All rows of one gene begin alike, so one join makes them.
                 starts, ends = np.flatnonzero(np.diff(a, prepend=-1)), partners[b].tolist()
-                rows = []
+                rows: list[bytes] = []
                 for gene, (low, high) in zip(
                     a[starts].tolist(), pairwise([*starts.tolist(), len(a)]), strict=True
                 ):
