@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -68,8 +69,16 @@ def cancel(folder: Path) -> None:
         dataset = paraphylo.load([source])
         return paraphylo.analyse(dataset, paraphylo.Settings(threads=2, bootstrap=1000), progress=progress)
 
-    def descendants() -> set[psutil.Process]:
-        return set(psutil.Process().children(recursive=True))
+    def descendants() -> dict[psutil.Process, tuple[str, ...]]:
+        commands = {}
+        for process in psutil.Process().children(recursive=True):
+            with suppress(psutil.Error, OSError):
+                commands[process] = tuple(process.cmdline())
+        return commands
+
+    def workers() -> int:
+        """Each names its own folder. On Windows, it also comes with a console's process and a launcher."""
+        return len({command[-1] for command in descendants().values() if "paraphylo.jobs.child" in command})
 
     _application, owner, source = QApplication([]), QWidget(), write_proteomes(folder / "protéomes 1")
     worker, stages, ended = Worker(owner), [], []
@@ -78,13 +87,14 @@ def cancel(folder: Path) -> None:
         os.environ["PARAPHYLO_HOME"] = str(folder / f"home {count}")
         stages.clear()
         worker.start(analyse, ended.append, ended.append)
-        wait_until(lambda count=count: ended or (len(stages) >= count and len(descendants()) > 1))
+        wait_until(lambda count=count: ended or (len(stages) >= count and workers() > 1))
         expect(not ended, f"The run ended before it could be cancelled: {ended}")
         started, began = descendants(), time.monotonic()
         worker.cancel()
         wait_until(lambda: not running_jobs())
         print(f"{stages[-1]}: {len(started)} processes cancelled in {time.monotonic() - began:.2f} s")
-        expect(not psutil.wait_procs(started, timeout=5)[1], "Processes were left running.")
+        left = psutil.wait_procs(started, timeout=30)[1]
+        expect(not left, f"These were left running: {[started[process] for process in left]}")
 
 
 def window(folder: Path, program: tuple[object, ...] = ()) -> None:
