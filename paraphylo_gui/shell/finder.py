@@ -100,7 +100,8 @@ class GeneFinder(QLineEdit):
         where = family_name(family) if family >= 0 else "no family"
         if symbols := result.genes.symbols and result.genes.symbols[gene].split():
             name += f" ({symbols[0]})"
-        cells = [QStandardItem(text) for text in (name, species, where, result.genes.descriptions[gene])]
+        texts = (name, species.replace("_", " "), where, result.genes.descriptions[gene])
+        cells = [QStandardItem(text) for text in texts]
         cells[1].setIcon(species_icon(int(result.genes.species_of[gene])))
         cells[0].setData(gene, _GENE)
         return cells

@@ -69,9 +69,8 @@ class SceneView(pg.GraphicsView):
         self._scrolls, self._largest_fit, self._least_zoom = scrolls, largest_fit, least_zoom
         self._pressed: QPoint | None = None
         self._dragging = False
-        self._under, self._over = GlowLayer(over=False), GlowLayer(over=True)
-        self._picture, self._badges = FigureLayer(), FigureLayer()
-        self._layers = (self._under, self._picture, self._over, self._badges)
+        self._picture, self._glows, self._badges = FigureLayer(), GlowLayer(), FigureLayer()
+        self._layers = (self._picture, self._glows, self._badges)
         self.letters: Mapping[Key, str] = {}
         for layer in self._layers:
             self.addItem(layer)
@@ -109,7 +108,7 @@ class SceneView(pg.GraphicsView):
 
     @property
     def highlighted(self) -> frozenset[Key]:
-        return self._under.keys["highlighted"]
+        return self._glows.keys["highlighted"]
 
     @property
     def zoom_level(self) -> float:
@@ -180,7 +179,7 @@ class SceneView(pg.GraphicsView):
 
     def _set_drawing(self, drawing: Drawing | None, message: str, keep_view: bool) -> None:
         self._drawing, self.figure = drawing, drawing.scene if drawing else None
-        for layer in (self._under, self._picture, self._over):
+        for layer in (self._picture, self._glows):
             layer.set_drawing(drawing)
         self.letter(self.letters)
         self._message.setText(message)
@@ -214,9 +213,7 @@ class SceneView(pg.GraphicsView):
         self.verticalScrollBar().setValue(self.verticalScrollBar().value() + pixels.y())
 
     def _glow(self, role: str, keys: Iterable[Key]) -> None:
-        chosen = frozenset(keys) - {None}
-        self._under.set_keys(role, chosen)
-        self._over.set_keys(role, chosen)
+        self._glows.set_keys(role, frozenset(keys) - {None})
 
     def _describe(self, key: Key) -> str:
         describe = self.figure.describe if self.figure and key is not None else None
@@ -294,7 +291,7 @@ class SceneView(pg.GraphicsView):
         self._hover(None)
 
     def _hover(self, key: Key) -> None:
-        if frozenset([key]) - {None} != self._under.keys["hovered"]:
+        if frozenset([key]) - {None} != self._glows.keys["hovered"]:
             self._glow("hovered", [key])
             self.viewport().setCursor(
                 Qt.CursorShape.ArrowCursor if key is None else Qt.CursorShape.PointingHandCursor

@@ -100,11 +100,10 @@ def _in_sight(painter: QPainter, exposed: QRectF) -> Box:
 
 
 class GlowLayer(_Layer):
-    """Lines glow from under the figure, and markers, text and areas from `over` it."""
+    """Lies over the figure, so that it shows on shaded parts too."""
 
-    def __init__(self, over: bool):
+    def __init__(self) -> None:
         super().__init__()
-        self._over = over
         self.keys: dict[str, frozenset[Key]] = dict.fromkeys(_GLOWS, frozenset())
 
     def set_keys(self, role: str, keys: frozenset[Key]) -> None:
@@ -117,5 +116,5 @@ class GlowLayer(_Layer):
         view, painted = _in_sight(painter, self.boundingRect()), frozenset[Key]()
         for role, glow in _GLOWS.items():
             if self.drawing and (keys := self.keys[role] - painted):
-                self.drawing.paint_glow(painter, keys, glow, self.dark, self._over, view)
+                self.drawing.paint_glow(painter, keys, glow, self.dark, view)
                 painted |= keys

@@ -36,6 +36,7 @@ _LEGIBLE_PIXELS = 3.5
 _THINNEST_PIXELS = 0.7
 _FEW_LINES = 24
 _CROWD_OF_LINES = 3_000
+_MODES = QPainter.CompositionMode
 
 
 class Drawing:
@@ -73,15 +74,9 @@ class Drawing:
         painter.restore()
 
     def paint_glow(
-        self,
-        painter: QPainter,
-        keys: frozenset[Key],
-        glow: tuple[str, float],
-        dark: bool,
-        over: bool,
-        view: Box,
+        self, painter: QPainter, keys: frozenset[Key], glow: tuple[str, float], dark: bool, view: Box
     ) -> None:
-        """Paint bands of an (ink, strength) for `keys`: under their lines, or `over` their other shapes."""
+        """Paint bands of an (ink, strength) over the shapes of `keys`."""
         band, tint = max(2.4, 3 / painter.worldTransform().m11()), _tint(*glow, "paper", dark)
         painter.save()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -89,22 +84,27 @@ class Drawing:
         for batch, shapes, extents in self._shapes_of(keys):
             chosen = np.array(shapes)[view.meets(extents)]
             match batch:
-                case Lines() if not over:
+                case Lines():
+                    # Unlike a marker pen's, these bands do not deepen where they cross.
+                    painter.setCompositionMode(
+                        _MODES.CompositionMode_Lighten if dark else _MODES.CompositionMode_Darken
+                    )
                     painter.setPen(_pen(tint, batch.width + 2 * band))
                     _stroke(painter, batch.points[chosen], apart=True)
-                case Markers() if over:
+                    painter.setCompositionMode(_MODES.CompositionMode_SourceOver)
+                case Markers():
                     radius = 0.55 * batch.size + band / 2
                     with _marker_pen(painter, glow, dark) as colour:
                         painter.setPen(_pen(colour, band))
                         for x, y in batch.points[chosen].tolist():
                             painter.drawEllipse(QPointF(x, y), radius, radius)
-                case Texts() if over:
+                case Texts():
                     corners = self.index.text_corners(batch)[chosen]
                     with _marker_pen(painter, glow, dark) as colour:
                         width = max(1.15 * batch.size, 2 * band)
                         painter.setPen(QPen(colour, width, Qt.PenStyle.SolidLine, Qt.PenCapStyle.FlatCap))
                         _stroke(painter, _middle_lines(corners, 0.5 * band), apart=True)
-                case Polygons() if over:
+                case Polygons():
                     painter.setPen(_pen(_colour(glow[0], dark), 0.8 * band))
                     for outline in batch.points[chosen]:
                         painter.drawPolygon(_polygon(outline))
@@ -173,10 +173,10 @@ def _tint(ink: str, strength: float, ground: str, dark: bool) -> QColor:
 @contextmanager
 def _marker_pen(painter: QPainter, glow: tuple[str, float], dark: bool) -> Iterator[QColor]:
     """A colour that tints the paper, shaded or not, and leaves the ink on it as it is."""
-    (ink, strength), modes = glow, QPainter.CompositionMode
-    painter.setCompositionMode(modes.CompositionMode_Screen if dark else modes.CompositionMode_Multiply)
+    ink, strength = glow
+    painter.setCompositionMode(_MODES.CompositionMode_Screen if dark else _MODES.CompositionMode_Multiply)
     yield _tint(ink, 0.6 * strength, "#000000", dark) if dark else _tint(ink, strength, "paper", dark)
-    painter.setCompositionMode(modes.CompositionMode_SourceOver)
+    painter.setCompositionMode(_MODES.CompositionMode_SourceOver)
 
 
 def _paint_runs(painter: QPainter, batch: Grid, runs: Ints, dark: bool) -> None:

@@ -119,6 +119,7 @@ def test_a_branch_lists_its_events_and_a_click_opens_the_reconciliation(window, 
     page = window.pages.current
     assert (page.family.name, page.trees.view) == (name, View.RECONCILIATION)
     assert node in page.trees.shown.part.reconciliation.losses[:, 1]
+    assert ("loss", node) in page.trees.canvas.highlighted
     page.to_branch.click()
     assert (window.state.selection.page, window.state.selection.branch) == (Page.TREE, node)
 

@@ -67,9 +67,7 @@ class BranchEvents(QWidget):
         self._body = (self.kind, self.list, self.hint, self.export)
         footer = row(self.hint, self.export)
         footer.setStretch(0, 1)
-        layout = column(
-            self.title, self.summary, row(self.kind, None), self.caution, self.list, footer, None, margin=10
-        )
+        layout = column(self.title, self.summary, row(self.kind, None), self.caution, self.list, footer, None)
         layout.setStretchFactor(self.list, 1000)
         self.setLayout(layout)
         self.kind.currentChanged.connect(self._fill)
@@ -119,7 +117,9 @@ class BranchEvents(QWidget):
         result, node, names = self._wanted
         assert result.fit
         species = result.fit.tree.leaves(node).tolist()
-        self.title.setText(clade_title(species, names))
+        self.title.setText(
+            clade_title(species, names) if len(species) < 3 else f"Clade of {len(species):,} species"
+        )
         self.summary.setText("Finding the orthogroups…")
         if self._catalogue is None or self._catalogue.result is not result:
             self._catalogue = Catalogue(result)

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
 import numpy as np
 
+from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.genes.events import absence_caution
 from paraphylo.genes.orthogroups import Groups
 from paraphylo.history.events import events_on_branch
@@ -71,16 +71,8 @@ def clades_of(tree: Tree | None, names: Sequence[str]) -> list[Clade]:
 def clade_title(species: Sequence[int], names: Sequence[str]) -> str:
     if len(species) == 1:
         return names[species[0]]
-    first, last = initialled([names[species[0]], names[species[-1]]])
+    first, last = abbreviated([names[species[0]], names[species[-1]]])
     return f"{first} and {last}" if len(species) == 2 else f"{first} … {last} ({len(species):,})"
-
-
-def initialled(names: Sequence[str]) -> list[str]:
-    """With each genus cut to its first letter, where that leaves the names distinct."""
-    parts = [name.partition(" ") for name in names]
-    short = [f"{a[0]}. {b}" if b[:1].islower() and len(a) > 2 else a + gap + b for a, gap, b in parts]
-    times = Counter(short)
-    return [text if times[text] == 1 else name for text, name in zip(short, names, strict=True)]
 
 
 def filtered(

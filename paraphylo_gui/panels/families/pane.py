@@ -11,12 +11,13 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QComboBox, QFrame, QListWidget, QListWidgetItem
 
 from paraphylo.figures.family.pairs import Family
+from paraphylo.figures.family.reconciliation import event_keys
+from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.scene import Scene
 from paraphylo.figures.scene.shapes import Key
 from paraphylo.progress import Progress
 from paraphylo_gui.model.state import AppState
 from paraphylo_gui.panels.base import Figure
-from paraphylo_gui.panels.families.filters import initialled
 from paraphylo_gui.panels.families.scenes import (
     PAIR_VIEWS,
     Look,
@@ -81,7 +82,7 @@ class SpeciesKey(QListWidget):
     def show_family(self, family: Family | None, names: Sequence[str]) -> None:
         self.clear()
         present = np.unique(family.species).tolist() if family else []
-        short = initialled(names)
+        short = abbreviated(names)
         for species in present:
             assert family
             item = QListWidgetItem(species_icon(species), short[species])
@@ -148,8 +149,8 @@ class FamilyPane(QFrame):
             at = _holder(self.shown.parts, genes) if len(genes) == 1 else None
             if family is self.family and at is not None and self.shown.parts[at] is not self.shown.part:
                 self._draw(at)
-        keys: list[Key] = [("gene", gene) for gene in genes]
-        self._reveal(keys[:1] if self.canvas.current is None else ())
+        keys: list[Key] = [("gene", gene) for gene in genes] or self._events_of_branch()
+        self._reveal(() if self.canvas.current is not None else keys[:1] if genes else keys)
         if len(genes) == 2 and view in PAIR_VIEWS and all(gene in family.position for gene in genes):
             i, j = (family.position[gene] for gene in genes)
             keys += [("pair", i, j), ("pair", j, i)]
@@ -169,6 +170,13 @@ class FamilyPane(QFrame):
             case ("node", int(node)) if self.shown.part:
                 return tuple(self.shown.part.tree.leaves(node).tolist())
         return self.shown.family.genes_of(key)
+
+    def _events_of_branch(self) -> list[Key]:
+        """What the user came for, if the reconciliation was opened from a branch's list of events."""
+        selection, part = self.state.selection, self.shown.part if self.shown else None
+        if not (selection.reconciled and part and part.reconciliation) or selection.branch is None:
+            return []
+        return event_keys(part.reconciliation, selection.branch)
 
     def _reveal(self, keys: Sequence[Key]) -> None:
         """A tree's row can be wider than the pane, and its branches must not leave the view for that."""

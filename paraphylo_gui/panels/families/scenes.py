@@ -15,6 +15,7 @@ from paraphylo.figures.family.gene_tree import gene_tree_scene
 from paraphylo.figures.family.graph import graph_scene
 from paraphylo.figures.family.matrix import matrix_scene
 from paraphylo.figures.family.pairs import Family, Stage
+from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.scene import Scene, message_scene
 from paraphylo.figures.scene.typeface import Typeface
 from paraphylo.genes.gene_trees import gene_trees, has_gene_trees, reconciled
@@ -28,7 +29,6 @@ from paraphylo.progress import Progress
 from paraphylo.words import counted
 from paraphylo_gui.model.selection import Witness
 from paraphylo_gui.panels.families.catalogue import Catalogue
-from paraphylo_gui.panels.families.filters import initialled
 
 
 class View(StrEnum):
@@ -101,15 +101,15 @@ def family_scene(family: Family, view: View, look: Look, part: Part | None, prog
     if part is None:
         return message_scene(title, "There is no gene tree: one needs a family with genes of three species.")
     style: dict[str, Any] = {"title": title, "species_names": look.species_names, "typeface": look.typeface}
+    if result.dataset.proteins or family.description or part.reconciliation:
+        # Leaves room for the descriptions, the residues or the species tree.
+        style["species_names"] = abbreviated(look.species_names or result.genes.species)
     if part.reconciliation:
         from paraphylo.figures.family.reconciliation import reconciliation_scene
 
         species_tree = (look.catalogue or Catalogue(result)).tree
         assert species_tree
         return reconciliation_scene(part.reconciliation, result.genes, species_tree, **style)
-    if result.dataset.proteins or family.description:
-        # Leaves room for the descriptions or the residues.
-        style["species_names"] = initialled(look.species_names or result.genes.species)
     if view is View.ALIGNMENT:
         rows = aligned(result, part.tree.leaves().tolist(), progress)
         return gene_tree_scene(part.tree, result.genes, alignment=rows, **style)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QApplication, QToolTip, QWidget
 
 from paraphylo.figures.scene.palette import DARK, LIGHT
 from paraphylo.figures.scene.scene import Scene, message_scene
-from paraphylo.figures.scene.shapes import Markers, Polygons, Texts, boxes
+from paraphylo.figures.scene.shapes import Lines, Markers, Polygons, Texts, boxes
 from paraphylo_gui.views import layers
 from paraphylo_gui.views.canvas import SceneView
 from paraphylo_gui.views.tools import ViewSearch
@@ -108,7 +108,10 @@ def test_what_comes_into_sight_is_painted(qtbot, view, monkeypatch, slow_seconds
     qtbot.waitUntil(lambda: colour_at(view, place_of(view, ("row", 200))) == "#ff0000")
 
 
-def test_a_highlight_shows_on_a_shaded_area_wherever_the_view_is_in_its_window(qtbot):
+@pytest.mark.parametrize(
+    "shape", [Texts([(0, 0)], [" " * 9], keys=["blank"]), Lines([[(0, 0), (20, 0)]], "wash", keys=["blank"])]
+)
+def test_a_highlight_shows_on_a_shaded_area_wherever_the_view_is_in_its_window(qtbot, shape):
     window = QWidget()
     qtbot.addWidget(window)
     window.resize(900, 600)
@@ -116,7 +119,7 @@ def test_a_highlight_shows_on_a_shaded_area_wherever_the_view_is_in_its_window(q
     view.setGeometry(600, 400, 300, 200)
     window.show()
     shade = Polygons(boxes([-20, -20, 100, 40]))
-    view.set_scene(Scene(batches=[shade, Texts([(0, 0)], [" " * 9], keys=["blank"])]))
+    view.set_scene(Scene(batches=[shade, shape]))
 
     def pixel():
         return window.grab().toImage().pixelColor(view.mapTo(window, place_of(view, "blank"))).name()

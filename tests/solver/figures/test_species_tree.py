@@ -341,7 +341,8 @@ def test_display_names_are_matched_loosely_and_a_wrong_table_is_refused():
 
 def test_a_genus_is_abbreviated_only_where_names_stay_distinct():
     assert abbreviated(["Mus_musculus", "scer"]) == ["M. musculus", "scer"]
-    assert abbreviated(["Escherichia coli", "Entamoeba coli"]) == ["Escherichia coli", "Entamoeba coli"]
+    alike = ["Escherichia coli", "Entamoeba coli"]
+    assert abbreviated([*alike, "Mus musculus"]) == [*alike, "M. musculus"]
 
 
 @pytest.mark.parametrize("kind", ["newick", "phyloxml"])

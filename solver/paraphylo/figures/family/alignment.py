@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from paraphylo.figures.scene.scene import Scene
-from paraphylo.figures.scene.shapes import Grid, Texts
+from paraphylo.figures.scene.shapes import Grid, Lines, Texts
 
 MOST_LETTERS = 40_000
 """A larger alignment has colours only, in narrower columns."""
@@ -40,6 +40,10 @@ def add_alignment(scene: Scene, rows: Sequence[str], left: float, height: float)
     scene.add(
         Grid([(left, -height / 2), (left + columns * width, (count - 0.5) * height)], colour[codes], _COLOURS)
     )
+    # A line through each gap, or a ragged start would look like an empty page.
+    row, edge = np.nonzero(np.diff(codes == ord("-"), axis=1, prepend=False, append=False))
+    ends = np.column_stack([left + edge * width, row * height]).reshape(-1, 2, 2)
+    scene.add(Lines(ends + np.array([[0.5, 0], [-0.5, 0]]), "faint", 0.5))
     marks = np.arange(every, columns + 1, every)
     at = np.column_stack([left + (marks - 0.5) * width, np.full(len(marks), -height)])
     scene.add(Texts(at, list(map(str, marks.tolist())), 7, "muted", "middle"))

@@ -18,6 +18,7 @@ from paraphylo.figures.family.gene_tree import (
     TEXT,
     add_events,
     add_navigation,
+    node_keys,
 )
 from paraphylo.figures.family.tubes import COPY, LOSS, PAD, Lineages, Tubes, trace_lineages
 from paraphylo.figures.scene.legend import Entry, add_legend
@@ -72,6 +73,14 @@ def reconciliation_scene(
 
     scene.describe = describe
     return scene
+
+
+def event_keys(reconciliation: Reconciliation, branch: int) -> list[Key]:
+    """The losses, the duplications and the origin that lie on the branch above a species node."""
+    tree, keys = reconciliation.tree, node_keys(reconciliation.tree)
+    changed = (tree.event == Event.DUPLICATION) | (tree.parent < 0)
+    nodes = np.flatnonzero(changed & (reconciliation.place == branch)).tolist()
+    return [("loss", branch), *(keys[node] for node in nodes)]
 
 
 def _add_tubes(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 from itertools import groupby
@@ -39,9 +39,10 @@ def match_names(
 
 
 def abbreviated(names: Sequence[str]) -> list[str]:
-    """For narrow places: ``Mus musculus`` as ``M. musculus``, unless two names would then be alike."""
+    """For narrow places: ``Mus musculus`` as ``M. musculus``, but for names that would then be alike."""
     short = [re.sub(r"^([A-Z])[a-z]{2,}[_ ](?=[a-z]{3})", r"\1. ", name) for name in names]
-    return short if len(set(short)) == len(set(names)) else list(names)
+    times = Counter(short)
+    return [text if times[text] == 1 else name for text, name in zip(short, names, strict=True)]
 
 
 @lru_cache(maxsize=20_000)

@@ -18,7 +18,7 @@ LIGHT = {
     "for": "#0072b2",
     "against": "#c85200",
     "gain": "#00795a",
-    "region": "#ddd0f2",
+    "region": "#e2d7f5",
     "highlight": "#ffc933",
     "conflict": "#fbc9a6",
 }
@@ -32,7 +32,7 @@ DARK = {
     "for": "#56b4e9",
     "against": "#ff9147",
     "gain": "#3fcf9f",
-    "region": "#54457a",
+    "region": "#483d66",
     "highlight": "#b98a00",
     "conflict": "#8f4a1f",
     # Two of the clade colours are too dim on this paper.

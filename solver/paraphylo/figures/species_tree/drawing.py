@@ -28,7 +28,7 @@ CALLS = {
 """They differ in form, so that they can be told apart in grey and in any colour of a clade."""
 PLAIN = Entry("", "solid", weight=THIN)
 OPEN_FORK = Entry("order unresolved", "dotted")
-ROOT_REGION = Entry("the root may lie here", "solid", "region", weight=6.5)
+ROOT_REGION = Entry("the root may lie here", "solid", "region", weight=5.4)
 VERDICTS = {
     Verdict.SUPPORT: Entry("paralogs agree", "circle", "for"),
     Verdict.CONTRADICT: Entry("paralogs disagree", "cross", "against"),
