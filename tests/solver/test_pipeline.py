@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.accuracy import recovered
+from benchmarks.accuracy import judged
 from paraphylo import forests, limits
 from paraphylo.errors import InputError, LimitError
 from paraphylo.formats.load import load
@@ -139,5 +139,5 @@ def test_a_gene_tree_of_ten_thousand_levels():
 def test_real_data(real_data, file, method, least):
     species_map = str(real_data / "fungi16" / "species_map.tsv") if "nwk" in file else None
     result = run(load([real_data / file], ImportOptions(species_map=species_map)), method=method)
-    names = result.genes.species
-    assert recovered(file.split("/")[0], NamedTree(result.fit.tree, names), names)["found"] >= least
+    tree = NamedTree(result.fit.tree, result.genes.species)
+    assert judged(file.split("/")[0], tree, result.branches)["clades"] >= least

@@ -16,7 +16,7 @@ def as_toytree(tree: Tree, features: Callable[[int], dict[str, Any]]) -> Any:
     """
     import toytree
 
-    nodes = []
+    nodes: list[Any] = []
     for node, length in enumerate(tree.length.tolist()):
         made = toytree.Node(dist=length if math.isfinite(length) else float(node != tree.root))
         for name, value in features(node).items():
