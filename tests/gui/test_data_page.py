@@ -13,6 +13,7 @@ from paraphylo.milp.cbc import find_cbc
 from paraphylo.model.branches import Call
 from paraphylo.model.dataset import ImportOptions
 from paraphylo.orthology.cache import cache_folder, cache_size
+from paraphylo.pipeline import analyse
 from paraphylo.progress import Update
 from paraphylo.project import Project
 from paraphylo.settings import OF_THIS_COMPUTER, OPTIONS, Settings
@@ -95,7 +96,7 @@ def test_a_dropped_folder_is_read_run_and_explained(window, tmp_path):
 
 def test_a_run_that_was_cancelled_after_its_tree_is_finished_on_request(window, tmp_path):
     dataset = paraphylo.load([write_small_input(tmp_path / "pairs.tsv")])
-    early = paraphylo.analyse(dataset, Settings(threads=1), finish=False)
+    early = analyse(dataset, Settings(threads=1), finish=False)
     window.documents.show(dataset)
     window.state.set_result(early)
     assert window.analysis.finisher.busy

@@ -6,6 +6,7 @@ from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtTest import QTest
 
 from paraphylo.figures.family.pairs import Pair
+from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.shapes import Lines, Polygons, Texts
 from paraphylo.model.evidence import Evidence
 from paraphylo.model.families import Status
@@ -210,7 +211,7 @@ def test_the_reconciliation_has_every_species_and_can_fill_the_page(page):
     page.trees.choose(View.RECONCILIATION)
     settle()
     shown = {text for b in page.trees.canvas.figure.batches if isinstance(b, Texts) for text in b.texts}
-    assert shown >= set(page.state.result.genes.species)
+    assert shown >= set(abbreviated(page.state.result.genes.species))
     width = page.trees.width()
     page.trees.enlarge.click()
     settle()
@@ -269,7 +270,7 @@ def test_an_unproven_family_gives_its_bound(window, example_result):
     window.documents.show(Project.of(replace(example_result, families=unproven)))
     window.state.select_family(0)
     settle()
-    assert "best found: cost 9, bound 7" in window.pages.current.summary.text()
+    assert "the best found (cost 9; at least 7 is needed)" in window.pages.current.summary.text()
     assert "optimal" not in window.pages.current.summary.text()
 
 

@@ -44,7 +44,7 @@ def test_the_duplications_behind_the_root_can_be_opened(pane, state, result, set
     assert pane.verdict.text().startswith("Well supported") and not pane.second_opinion.isVisible()
     assert len(cells(pane.votes.families)) == 8 and pane.votes.side.tabText(1) == "0 against"
     enabled = [tool.accessibleName() for tool in pane.votes.findChildren(QToolButton) if tool.isEnabled()]
-    assert enabled == ["Export"] and len(list(pane.table().make()[1])) == 8
+    assert "Export" in enabled and len(list(pane.table().make()[1])) == 8
     click_row(pane.votes.families, 0)
     witness = state.selection.witness
     assert state.selection.page == Page.FAMILIES

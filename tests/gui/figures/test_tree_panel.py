@@ -199,10 +199,11 @@ def test_odd_names_survive_the_tree_export(panel, save_as, settle, name):
 
 
 def test_the_table_on_show_is_exported_safely(panel, state, tree, save_as, settle):
-    panel.evidence.root_tabs.setCurrentIndex(1)
     for node, column in ((None, "clade"), (tree.root, "side"), (tree.clades()[0], "description")):
         state.select_branch(node)
         settle()
+        if node == tree.root:
+            panel.evidence.root_tabs.setCurrentIndex(1)
         path = save_as(f"{column}.csv")
         save_table(panel, panel.table())
         settle()

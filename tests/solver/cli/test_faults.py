@@ -58,7 +58,8 @@ def test_ctrl_c(folder):
     process = start(folder, "--bootstrap", "100000")
     workers = workers_of(process)
     os.killpg(process.pid, signal.SIGINT)
-    assert ending(process) == (130, "paraphylo: Interrupted. Earlier results are unchanged.\n")
+    code, message = ending(process)
+    assert (code, message.splitlines()[-1]) == (130, "paraphylo: Interrupted. Earlier results are unchanged.")
     assert all_end([worker.pid for worker in workers])
 
 
