@@ -19,7 +19,7 @@ from paraphylo.jobs.opening import open_workers
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.bootstrap import bootstrap_result
 from paraphylo.methods.choice import Method, choose_methods, thresholds
-from paraphylo.methods.combined import fit_gene_trees, unrooted_gene_trees, with_families
+from paraphylo.methods.combined import fit_gene_trees, stated_cotrees, unrooted_gene_trees, with_families
 from paraphylo.methods.orthologs import find_orthologs, tree_relation
 from paraphylo.methods.paralogs import paralog_evidence
 from paraphylo.methods.robust import NO_PAIRS, find_gaps
@@ -35,6 +35,7 @@ from paraphylo.model.fit import Bootstrap, TreeFit, TripleWeights
 from paraphylo.model.inference import Inference
 from paraphylo.model.relation import Relation
 from paraphylo.model.result import Result
+from paraphylo.model.tree import Forest
 from paraphylo.progress import Phase, Progress
 from paraphylo.settings import MethodName, Settings
 from paraphylo.tabulate import tabulate
@@ -161,7 +162,8 @@ class _Run:
         paralogs = self.paralogs(dataset, families, method, orthology.complete)
         if combined:
             family_of = families.of_genes(len(dataset.genes))
-            evidence, triples, fit = tree or self.tree_of_gene_trees(dataset, family_of, species)
+            stated = stated_cotrees(dataset, paralogs, orthology.complete)
+            evidence, triples, fit = tree or self.tree_of_gene_trees(dataset, family_of, species, stated)
             evidence = with_families(evidence, family_of)
         else:
             evidence, triples, fit = self.tree(dataset, paralogs, species)
@@ -238,10 +240,12 @@ class _Run:
         fit = fit_triples(triples, dataset.genes.species, species, settings, workers, progress)
         return evidence, triples, fit
 
-    def tree_of_gene_trees(self, dataset: Dataset, family_of: Ints, species: tuple[int, ...]) -> _Fitted:
+    def tree_of_gene_trees(
+        self, dataset: Dataset, family_of: Ints, species: tuple[int, ...], stated: Forest | None = None
+    ) -> _Fitted:
         self.progress.phase(Phase.TREE)
         trees = unrooted_gene_trees(dataset, family_of, self.workers, self.progress)
-        return fit_gene_trees(trees, dataset, species, self.settings, self.workers, self.progress)
+        return fit_gene_trees(trees, dataset, species, self.settings, self.workers, self.progress, stated)
 
     def bootstrap(self, inference: Inference) -> Bootstrap | None:
         if not (inference.fit and self.settings.bootstrap):

@@ -20,7 +20,7 @@ from paraphylo.methods.lengths import branch_lengths
 from paraphylo.methods.root.clock import side_depths, unrooted_lengths
 from paraphylo.model.arrays import Bools, Floats
 from paraphylo.model.branches import Branches, Doubt, Verdict
-from paraphylo.model.evidence import Quartets, RootEvidence
+from paraphylo.model.evidence import Footing, Quartets, RootEvidence
 from paraphylo.model.fit import TripleWeights
 from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Tree
@@ -143,7 +143,8 @@ def _root_doubt(
         return Doubt.REDUCED_GENOMES
     if not support >= 0.5:
         return Doubt.NO_LEAD
-    return Doubt.EQUAL_RATES if roots and roots.open.sum() > 1 else Doubt.FEW_DUPLICATIONS
+    left_open = roots and roots.open.sum() > 1 and roots.footing != Footing.GIVEN_PAIRS
+    return Doubt.EQUAL_RATES if left_open else Doubt.FEW_DUPLICATIONS
 
 
 def _region(tree: Tree, support: Floats) -> tuple[int, ...]:

@@ -14,7 +14,7 @@ from paraphylo.branches.roots import rooted_at
 from paraphylo.branches.tally import tally_votes
 from paraphylo.errors import InputError
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.combined import unrooted_gene_trees, with_genes
+from paraphylo.methods.combined import stated_cotrees, unrooted_gene_trees, with_genes
 from paraphylo.methods.root.outgroup import outgroup_side, outgroup_species
 from paraphylo.methods.root.weighing import weigh_roots
 from paraphylo.model.arrays import Floats, Ints
@@ -63,7 +63,8 @@ def score_tree(result: Inference, named: NamedTree, progress: Progress | None = 
         triples = count_triples(result.paralogs, genes, workers, progress)
         trees = unrooted_gene_trees(result.dataset, _family_of(result), workers, progress)
         if len(trees := with_genes(trees, np.isin(genes.species_of, tree.leaves()))):
-            roots = weigh_roots(trees, genes, shape, workers, progress)
+            stated = stated_cotrees(result.dataset, result.paralogs, result.pairs_complete)
+            roots = weigh_roots(trees, genes, shape, workers, progress, stated)
     votes = tally_votes(result.paralogs, genes, tree, workers, progress)
     branches = judge_tree(tree, triples, votes, roots, False, progress)
     best = branches.roots[0]

@@ -39,6 +39,11 @@ def unrooted_gene_trees(dataset: Dataset, family_of: Ints, workers: Workers, pro
     return score_trees(dataset.hits, dataset.genes, family_of, workers, progress)
 
 
+def stated_cotrees(dataset: Dataset, paralogs: Evidence, complete: bool) -> Forest | None:
+    """Given pairs without a gap or a contradiction were read off rooted trees, and so bear on the root."""
+    return paralogs.trees if complete and dataset.relation is not None else None
+
+
 def with_genes(trees: Forest, kept: Bools) -> Forest:
     keep = (trees.label < 0) | kept[trees.label]
     return trees if keep.all() else pruned(trees, keep)[0]
@@ -46,7 +51,7 @@ def with_genes(trees: Forest, kept: Bools) -> Forest:
 
 def fit_gene_trees(
     trees: Forest, dataset: Dataset, species: Sequence[int], settings: Settings, workers: Workers,
-    progress: Progress,
+    progress: Progress, stated: Forest | None = None,
 ) -> tuple[Evidence, TripleWeights, TreeFit | None]:  # fmt: skip
     """The tree on `species`, or None if the gene `trees` resolve nothing. The evidence lacks families."""
     genes, species_of = dataset.genes, dataset.genes.species_of
@@ -58,7 +63,7 @@ def fit_gene_trees(
     outgroup, roots, tree = outgroup_species(settings.outgroup, genes.species, species), None, None
     if topology:
         placed = np.isin(species_of, members(topology.tree.everyone))
-        roots = weigh_roots(with_genes(trees, placed), genes, topology.tree, workers, progress)
+        roots = weigh_roots(with_genes(trees, placed), genes, topology.tree, workers, progress, stated)
         sides = root_sides(topology.tree, roots, outgroup, genes.species)
         strays = members(as_set(species) & ~topology.tree.everyone)
         tree = topology.tree.rooted(*sides, strays=strays)

@@ -57,6 +57,7 @@ class Footing(IntEnum):
     LENGTHS = 0
     WRITTEN_ROOTS = 1
     CENTRE = 2
+    GIVEN_PAIRS = 3
 
     @property
     def words(self) -> str:
@@ -64,6 +65,7 @@ class Footing(IntEnum):
             "the branch lengths, assuming that lineages change about equally fast",
             "the roots that the gene trees came with",
             "the centre of the tree, which is weak evidence",
+            "the duplications that the given ortholog pairs imply",
         )[self]
 
 

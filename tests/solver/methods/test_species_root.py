@@ -12,13 +12,14 @@ from paraphylo.errors import InputError
 from paraphylo.forests import parents, unrooted
 from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
+from paraphylo.methods.root.clock import stated_duplications
 from paraphylo.methods.root.duplications import find_duplications
 from paraphylo.methods.root.weighing import contradictions
 from paraphylo.methods.root_costs import reconciliation_costs
 from paraphylo.model.branches import Call, Doubt, Verdict
 from paraphylo.model.curation import Curation
 from paraphylo.model.tree import Event, Forest, NamedTree
-from paraphylo.model.unrooted import Unrooted, as_set
+from paraphylo.model.unrooted import Unrooted, as_set, species_below
 from paraphylo.progress import Progress
 from paraphylo.simulation.simulate import Scenario, simulate
 from paraphylo.trees.leaf_pairs import depths
@@ -143,6 +144,39 @@ def test_score_roots_a_users_tree_in_the_same_way():
     score = score_tree(result, parse_newick("(A,B,(C,(D,E)));"))
     assert text(score.best_rooted.tree, result.genes.species) == species_tree(result)
     assert score.branches.roots[0].support == pytest.approx(result.branches.root_support)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_stated_duplications_agree_with_rooting_the_tree_everywhere(seed):
+    simulation = simulate(Scenario(species=7, families=25, duplication=0.8, transfer=0.3, seed=seed))
+    result = run(simulation.dataset, method="published")
+    cotrees, species_of = result.paralogs.trees, result.genes.species_of
+    shape = Unrooted.from_tree(result.fit.tree)
+
+    def against(branch):
+        clades, count = species_below(shape.rooted(branch)), 0
+        for tree in cotrees:
+            for node in np.flatnonzero(tree.event[:-1] == Event.DUPLICATION):
+                own, all_ = (as_set(species_of[tree.leaves(v)]) for v in (node, tree.parent[node]))
+                count += not any(own & ~clade == clade & all_ & ~own == 0 for clade in clades)
+        return count
+
+    naive = np.array([against(branch) for branch in shape.branches])
+    fast = contradictions(shape, stated_duplications(cotrees, species_of, shape))
+    assert np.ptp(naive) and (fast - fast.min()) / np.ptp(fast) == pytest.approx(
+        (naive - naive.min()) / np.ptp(naive)
+    )
+
+
+def test_given_pairs_without_a_fault_choose_before_the_lengths():
+    simulation = simulate(Scenario(species=6, families=150, scores=True, fast=4.0, seed=7))
+    both, true = simulation.dataset, text(simulation.species_tree.tree, simulation.species_tree.names)
+    assert species_tree(run(replace(both, relation=None))) != true
+    result = run(both)
+    assert species_tree(result) == true and "given ortholog pairs" in result.branches.root_basis
+    assert text(score_tree(result, simulation.species_tree).best_rooted.tree, result.genes.species) == true
+    faulty = simulate(replace(simulation.scenario, noise=0.1)).dataset
+    assert "given ortholog pairs" not in run(faulty).branches.root_basis
 
 
 def test_duplications_outside_reduced_genomes_count_for_little():

@@ -15,7 +15,7 @@ from paraphylo.forests import has_events, memberships, parents, species_sets, wo
 from paraphylo.methods.rooting import has_lengths
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Footing
-from paraphylo.model.tree import Forest, Tree
+from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.model.unrooted import Unrooted, as_set, species_below
 
 _POINTS = (np.arange(10) + 0.5) / 10
@@ -96,13 +96,26 @@ def written_roots(trees: Forest, species_of: Ints, tree: Unrooted) -> dict[int, 
     parent = parents(trees)
     roots = np.flatnonzero((parent < 0) & (np.bincount(parent[parent >= 0], minlength=len(parent)) == 2))
     below = species_sets(trees, parent, species_of, words_for(species_of))[0][np.isin(parent, roots)]
-    pairs, counts = np.unique(below.reshape(len(roots), 2 * below.shape[1]), axis=0, return_counts=True)
+    sisters = below.reshape(len(roots), 2, below.shape[1])[:, ::-1].reshape(below.shape)
+    return _votes(tree, below, sisters)
+
+
+def stated_duplications(cotrees: Forest, species_of: Ints, tree: Unrooted) -> dict[int, float]:
+    """The same for the duplications that ortholog pairs state, each dated by the speciation above it."""
+    parent = parents(cotrees)
+    nodes = np.flatnonzero((cotrees.event == Event.DUPLICATION) & (parent >= 0))
+    below = species_sets(cotrees, parent, species_of, words_for(species_of))[0]
+    return _votes(tree, below[nodes], below[parent[nodes]] & ~below[nodes])
+
+
+def _votes(tree: Unrooted, inside: Ints, outside: Ints) -> dict[int, float]:
+    """Each row says that the species `inside` share an ancestor that those `outside` do not."""
+    pairs, counts = np.unique(np.hstack([inside, outside]), axis=0, return_counts=True)
     votes = dict.fromkeys(tree.parts, 0.0)
     for pair, count in zip(pairs, counts.tolist(), strict=True):
-        halves = [as_set(np.flatnonzero(row)) & tree.everyone for row in memberships(pair.reshape(2, -1))]
-        for half, other in halves, halves[::-1]:
-            if half and other and (side := _smallest_side(tree, half, other)):
-                votes[side] += count
+        own, other = (as_set(np.flatnonzero(row)) & tree.everyone for row in memberships(pair.reshape(2, -1)))
+        if own and other and (side := _smallest_side(tree, own, other)):
+            votes[side] += count
     scale = constants.WRITTEN_ROOTS / max(constants.WRITTEN_ROOTS, *votes.values())
     return {side: count * scale for side, count in votes.items()}
 

@@ -12,7 +12,14 @@ from paraphylo.forests import orthologous_groups
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.events import label_trees
 from paraphylo.methods.lengths import branch_lengths
-from paraphylo.methods.root.clock import clock_scores, footing, tempered, unrooted_lengths, written_roots
+from paraphylo.methods.root.clock import (
+    clock_scores,
+    footing,
+    stated_duplications,
+    tempered,
+    unrooted_lengths,
+    written_roots,
+)
 from paraphylo.methods.root.duplications import find_duplications
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.evidence import Duplications, Footing, RootEvidence
@@ -26,9 +33,13 @@ _FELT = 0.1
 
 
 def weigh_roots(
-    trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress
-) -> RootEvidence:
-    """What gene `trees`, which hold the species of `tree` only, say of each position of its root."""
+    trees: Forest, genes: Genes, tree: Unrooted, workers: Workers, progress: Progress,
+    stated: Forest | None = None,
+) -> RootEvidence:  # fmt: skip
+    """What gene `trees`, which hold the species of `tree` only, say of each position of its root.
+
+    `stated` are the cotrees of the user's own ortholog pairs, if those needed no repair.
+    """
     trust = _trust(tree, np.bincount(genes.species_of))
     duplications = find_duplications(trees, genes.species_of, tree, trust, workers, progress)
     found = np.bincount(duplications.side, minlength=len(duplications.sides))
@@ -38,6 +49,12 @@ def weigh_roots(
     )
     against, plain = contradictions(tree, counts), contradictions(tree, plain_counts)
     basis, preference, belief = _ask_footing(trees, genes, tree, workers, progress)
+    if stated:
+        votes = stated_duplications(stated, genes.species_of, tree)
+        rank = np.unique(contradictions(tree, votes).round(9), return_inverse=True)[1]
+        if np.ptp(rank[_open(against)]):
+            basis = Footing.GIVEN_PAIRS
+            preference, belief = preference - (np.ptp(preference) + 1) * rank, belief + _log_odds(tree, votes)
     best, odds = best_position(against, preference), _log_odds(tree, counts)
     # The footing may rule further positions out, but cannot bring back any that duplications ruled out.
     belief = tempered(tree, belief, trust)
