@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from enum import Enum
+from itertools import zip_longest
 from pathlib import Path
 
 from paraphylo.errors import InputError
@@ -40,12 +41,10 @@ def what_is_dropped(paths: Sequence[PathLike], species: Collection[str] = ()) ->
     """
     if any(Path(path).suffix.casefold() == ".paraphylo" for path in paths):
         return Dropped.PROJECT
-    with suppress(InputError, OSError):
-        if len(paths) == 1 and (path := Path(paths[0])).is_file():
-            if _is_species_tree(path, species):
-                return Dropped.SPECIES_TREE
-            if species and path.stat().st_size < _LARGEST_TABLE and _is_about_species(path, species):
-                return Dropped.TRAITS
+    for kind, fits in (Dropped.SPECIES_TREE, _is_species_tree), (Dropped.TRAITS, _is_about_species):
+        with suppress(InputError, OSError):
+            if len(paths) == 1 and (path := Path(paths[0])).is_file() and fits(path, species):
+                return kind
     return Dropped.INPUT
 
 
@@ -63,6 +62,8 @@ def _is_species_tree(path: Path, species: Collection[str]) -> bool:
 
 
 def _is_about_species(path: Path, species: Collection[str]) -> bool:
+    if not species or path.stat().st_size >= _LARGEST_TABLE:
+        return False
     if plain_file(path).start(2) == b"PK" and path.suffix.casefold() != ".xlsx":
         return False
     with open_inputs([path], Report(), Progress()) as files:
@@ -73,6 +74,6 @@ def _is_about_species(path: Path, species: Collection[str]) -> bool:
         if is_certain(heads[0]) and "*" in heads[0].text:
             return False
         known = set(map(key, species))
-        rows = [[key(cell) for cell in row.cells[:4]] for row in heads[0].rows]
-    named = [[cells[i] for cells in rows if i < len(cells) and cells[i] in known] for i in range(4)]
+        columns = zip_longest(*(map(key, row.cells) for row in heads[0].rows))
+        named = [[cell for cell in column if cell in known] for column in columns]
     return any(len(own) >= 2 for own in named) and all(len(own) == len(set(own)) for own in named)

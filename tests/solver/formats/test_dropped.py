@@ -1,3 +1,4 @@
+import openpyxl
 import pytest
 
 from paraphylo.formats.dropped import Dropped, what_is_dropped
@@ -32,6 +33,8 @@ def test_folders_missing_files_and_several_trees_are_input(write, tmp_path):
     [
         ("species,habitat\nA a,soil\nb_b,water\n", Dropped.TRAITS),
         ("1;A_a;3,5\n2;B_b;4,1\n3;C_c;2\n", Dropped.TRAITS),
+        ("id,a,b,c,d,species\n1,2,3,4,5,A_a\n2,2,3,4,5,B_b\n", Dropped.TRAITS),
+        ("species\thabitat\r\nA a\tsoil\r\nB b\twater\r\n".encode("utf-16"), Dropped.TRAITS),
         ("g1\tA_a\ng2\tA_a\ng3\tB_b\n", Dropped.INPUT),
         ("a*\tA_a\nb*\tB_b\n", Dropped.INPUT),
         (TABLE.replace("A\t", "A_a\t").replace("B\t", "B_b\t"), Dropped.INPUT),
@@ -39,3 +42,11 @@ def test_folders_missing_files_and_several_trees_are_input(write, tmp_path):
 )
 def test_a_table_about_the_open_species_is_of_traits(write, content, expected):
     assert what_is_dropped([write("t.csv", content)], ("A_a", "B_b", "C_c")) is expected
+
+
+def test_a_workbook_about_the_open_species_is_of_traits(tmp_path):
+    book = openpyxl.Workbook()
+    for row in ("Species", "Woody"), ("A a", True), ("B b", False):
+        book.active.append(row)
+    book.save(tmp_path / "traits.xlsx")
+    assert what_is_dropped([tmp_path / "traits.xlsx"], ("A_a", "B_b", "C_c")) is Dropped.TRAITS
