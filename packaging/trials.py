@@ -74,7 +74,8 @@ def cancel(folder: Path) -> None:
         for process in psutil.Process().children(recursive=True):
             with suppress(psutil.Error, OSError):
                 commands[process] = tuple(process.cmdline())
-        return commands
+        # Wine starts its desktop as a child of the first program that needs one.
+        return {process: command for process, command in commands.items() if "/desktop" not in command}
 
     def workers() -> int:
         """Each names its own folder. On Windows, it also comes with a console's process and a launcher."""
