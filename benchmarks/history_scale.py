@@ -1,4 +1,4 @@
-"""Time, memory and readiness to cancel of the simulator, the reconciliation and the refinement."""
+"""Time and memory of the simulator, the reconciliation and the refinement."""
 
 import random
 import time
@@ -25,31 +25,17 @@ from paraphylo.simulation.simulate import Scenario, simulate
 LARGE = Scenario(species=200, families=5000, noise=0.05)
 
 
-class _Stopwatch(Progress):
-    """Keeps the longest stretch of work in which a cancellation would have gone unnoticed."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.longest, self._last = 0.0, time.thread_time()
-
-    def check(self) -> None:
-        now = time.thread_time()
-        self.longest, self._last = max(self.longest, now - self._last), now
-
-
 def _row(task: str, data: str, run: Callable[[Progress], object]) -> Row:
     with measured() as usage:
-        watch = _Stopwatch()
-        run(watch)
-        watch.check()
-    return {"task": task, "data": data, "cpu": usage.cpu, "peak_mb": usage.peak_mb, "deaf": watch.longest}
+        run(Progress())
+    return {"task": task, "data": data, "cpu": usage.cpu, "peak_mb": usage.peak_mb}
 
 
 def _in_a_worker(
-    step: Callable[[Result, Workers, Progress], object], result: Result, watch: Progress
+    step: Callable[[Result, Workers, Progress], object], result: Result, progress: Progress
 ) -> None:
     with LocalWorkers(1) as workers:
-        step(result, workers, watch)
+        step(result, workers, progress)
 
 
 def _ladder(result: Result, size: int) -> Result:
