@@ -26,6 +26,7 @@ AROUND = {
     "QUARTET_LEAD": (0.6, 0.7),
     "ATTRACTED_LEAD": (0.77, 0.85),
     "SECOND_SIGNAL": (0.1, 0.2),
+    "ABOUT_AS_LONG": (0.7, 0.9),
     "POLYTOMY_ODDS": (3, 30),
     "RATE_CONTRAST": (0.2, 0.45),
     "WILD_RATE_CONTRAST": (0.35, 0.7),

@@ -48,6 +48,10 @@ SECOND_SIGNAL = 0.15
 """How large that difference must be beside the branch's own lead over the weaker rival. With thousands of
 families, a trifling difference is significant too. Chosen on real genomes."""
 
+ABOUT_AS_LONG = 0.8
+"""A branch of this share of another's length may be the longer one: lengths are medians of rough distances.
+Chosen on subsets of real genomes, where 0.7 to 0.9 do equally well."""
+
 POLYTOMY_ODDS = 10.0
 """The Bayes factor from which three resolutions count as equally frequent: "strong" on Jeffreys' scale."""
 

@@ -71,7 +71,7 @@ def _beyond_errors(own: float, rival: float, most: float) -> float:
 
 
 def _may_be_attracted(cast: Floats, groups: Groups, depth: Mapping[int, float] | None) -> bool:
-    """Whether the two longest of the four branches are sisters, and one rival is ahead of the other.
+    """Whether about the two longest of four branches are sisters, and one rival is ahead of the other.
 
     Chance and lineage sorting favour both rivals alike. Unknown lengths may be the longest.
     """
@@ -81,4 +81,5 @@ def _may_be_attracted(cast: Floats, groups: Groups, depth: Mapping[int, float] |
     if depth is None or not all(group in depth for group in groups):
         return True
     a, b, c, d = (depth[group] for group in groups)
-    return min(a, b) >= max(c, d) or min(c, d) >= max(a, b)
+    share = constants.ABOUT_AS_LONG
+    return min(a, b) >= share * max(c, d) or min(c, d) >= share * max(a, b)

@@ -23,7 +23,7 @@ MEANING = {
     Doubt.FEW_FAMILIES: "The families agree, but too few bear on it.",
     Doubt.STRONG_RIVAL: "It leads, but a rival has too much support to dismiss.",
     Doubt.LONG_BRANCHES: (
-        "It leads, but with the pattern of long-branch attraction: the two longest branches around it are "
+        "It leads, but with the pattern of long-branch attraction: two of the longest branches around it are "
         "joined, and one rival is well ahead of the other."
     ),
     Doubt.REDUCED_GENOMES: (

@@ -56,13 +56,16 @@ def test_the_paralogs_support_contradict_or_are_silent():
         (550, 400, 400, "cd", Doubt.STRONG_RIVAL),
         (280, 110, 110, "cd", Doubt.NONE),
         (280, 110, 40, "cd", Doubt.LONG_BRANCHES),
+        (280, 110, 40, "d", Doubt.LONG_BRANCHES),
         (280, 110, 40, "bd", Doubt.NONE),
         (900, 110, 0, "cd", Doubt.NONE),
     ],
 )
 def test_the_call_on_a_branch_and_its_reason(own, one, other, long, doubt):
+    length = {"a": 1.1, "b": 1, "c": 1, "d": 1} | dict.fromkeys(long, 3)
+
     def trees(order, count):
-        return ["(({},{}):0.1,{},{})".format(*(f"{s}:{3 if s in long else 1}" for s in order))] * count
+        return ["(({},{}):0.1,{},{})".format(*(f"{s}:{length[s]}" for s in order))] * count
 
     result = run(from_trees(*trees("abcd", own), *trees("acbd", one), *trees("bcad", other)), outgroup="D")
     (node,) = [node for clade, node in result.fit.tree.clusters().items() if len(clade) == 2]
