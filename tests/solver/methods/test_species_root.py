@@ -196,6 +196,19 @@ def test_true_polytomies_stay_open_at_the_root_too():
     assert result.branches.root_call == Call.UNRESOLVED
 
 
+@pytest.mark.parametrize(("counts", "sides"), [((1, 12, 12), 3), ((2, 2, 2), 2), ((0, 12, 12), 2)])
+def test_the_root_is_a_fork_if_its_groups_have_many_duplications_and_share_none(counts, sides):
+    groups = "ab", "cd", "ef"
+
+    def tree(doubled):
+        once, twice = "({0}:1,{1}:1):1", "(({0}1:1,{1}1:1):0.5,({0}2:1,{1}2:1):0.5):0.5"
+        return "({},{},{})".format(*((twice if own == doubled else once).format(*own) for own in groups))
+
+    doubled = [tree(group) for group, count in zip(groups, counts, strict=True) for _ in range(count)]
+    fitted = run(from_trees(*[tree("")] * 20, *doubled)).fit.tree
+    assert len(fitted.children[fitted.root]) == sides
+
+
 def test_the_listed_families_are_those_that_were_counted():
     result = run(simulate(Scenario(species=8, families=80, scores=True, transfer=1.0)).dataset)
     tree, branches, species_of = result.fit.tree, result.branches, result.genes.species_of

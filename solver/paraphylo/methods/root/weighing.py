@@ -158,16 +158,17 @@ def _shares(log_weights: Floats) -> Floats:
 def _fork(tree: Unrooted, counts: Mapping[int, float], shares: Floats) -> tuple[int, ...]:
     """The positions around a fork that is itself the root, as far as anyone can tell; or else none.
 
-    That is so if every group at the fork has many duplications of its own and no union of them has any,
-    while the footing favours no position clearly.
+    That is so if every group at the fork has duplications of its own, many on average, and no union of them
+    has any, while the footing favours no position clearly. One group may have few: a wrong branch inside it
+    hides most of them.
     """
     if shares.max() >= constants.CLEAR_ROOT:
         return ()
     for sides in tree.forks():
         positions = [tree.branches.index(tree.split(side)) for side in sides]
-        if all(counts.get(side, 0) >= constants.MANY_DUPLICATIONS for side in sides) and (
-            np.count_nonzero(shares[positions]) == np.count_nonzero(shares) == len(sides)
-        ):
+        own = np.array([counts.get(side, 0) for side in sides])
+        only_here = np.count_nonzero(shares[positions]) == np.count_nonzero(shares) == len(sides)
+        if only_here and own.all() and own.mean() >= constants.MANY_DUPLICATIONS:
             return tuple(positions)
     return ()
 
