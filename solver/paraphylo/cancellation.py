@@ -20,6 +20,7 @@ T = TypeVar("T")
 
 _ITEMS = 4096
 _POLL_SECONDS = 0.05
+_AGAIN_SECONDS = 0.5
 _NOT_TO_INTERRUPT = {"importlib", "_frozen_importlib", "numba", "llvmlite"}
 """A half-done import or compilation would spoil the next run in this process, so those finish first."""
 
@@ -65,12 +66,14 @@ def abandonable(function: Callable[[], T], progress: Progress) -> T:
 def _stop(thread: threading.Thread, within: CodeType) -> None:
     """Raise `Cancelled` in `thread`, as Ctrl-C would. Compiled code gets it when it returns."""
     while frame := sys._current_frames().get(thread.ident or 0) if thread.is_alive() else None:
+        pause = _POLL_SECONDS / 5
         frames = [caller for caller, _ in traceback.walk_stack(frame)]
         modules = {str(caller.f_globals.get("__name__")).partition(".")[0] for caller in frames}
         if any(caller.f_code is within for caller in frames) and not modules & _NOT_TO_INTERRUPT:
             ctypes.pythonapi.PyThreadState_SetAsyncExc(
                 ctypes.c_ulong(thread.ident or 0), ctypes.py_object(Cancelled)
             )
-            return
+            # A finaliser that happens to be running swallows the exception, so it may take another.
+            pause = _AGAIN_SECONDS
         del frame, frames
-        thread.join(_POLL_SECONDS / 5)
+        thread.join(pause)

@@ -1,4 +1,5 @@
 import threading
+from contextlib import nullcontext, suppress
 
 import pytest
 
@@ -7,12 +8,16 @@ from paraphylo.errors import Cancelled
 from paraphylo.progress import Progress
 
 
-def test_a_cancelled_call_stops_computing():
+@pytest.mark.parametrize("swallows", [False, True])
+def test_a_cancelled_call_stops_computing(swallows):
     progress, threads = Progress(), []
 
     def endless():
         threads.append(threading.current_thread())
-        progress.cancel()
+        with suppress(Cancelled) if swallows else nullcontext():
+            progress.cancel()
+            while True:
+                sum(range(100))
         while True:
             sum(range(100))
 
