@@ -1,5 +1,6 @@
 """Watching the processes that a test has started."""
 
+import ctypes
 import subprocess
 import sys
 import time
@@ -7,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 import psutil
+
+UNDER_WINE = sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
 
 
 def wait_until(condition, seconds=120):
@@ -21,6 +24,13 @@ def wait_until(condition, seconds=120):
 def alive(pid):
     with suppress(psutil.NoSuchProcess):
         return psutil.Process(pid).status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def is_cbc(process):
+    """On Windows, a process that is starting or ending may not give its command."""
+    with suppress(psutil.Error, OSError):
+        return "model.mps" in process.cmdline()
     return False
 
 

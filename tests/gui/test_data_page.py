@@ -40,7 +40,7 @@ from tests.gui.driving import (
     worker_processes,
     write_small_input,
 )
-from tests.processes import all_end
+from tests.processes import all_end, is_cbc
 
 
 def texts(widget):
@@ -225,7 +225,7 @@ def test_cancelling_or_quitting_inside_cbc_leaves_no_process(window, tmp_path, c
     def cbc_is_solving():
         for process in psutil.Process().children(recursive=True) if not caught else ():
             with suppress(psutil.Error):
-                if any(word.endswith((".mps", ".lp")) for word in process.cmdline()):
+                if is_cbc(process):
                     # Held still, it cannot finish before the command comes.
                     process.suspend()
                     caught.extend(worker_processes() - before)

@@ -2,7 +2,6 @@
 
 import itertools
 import threading
-from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -14,7 +13,7 @@ from paraphylo.cograph.passes import jobs
 from paraphylo.jobs.local import LocalWorkers
 from paraphylo.milp.cbc import find_cbc
 from paraphylo.model.families import Status
-from tests.processes import all_end, wait_until
+from tests.processes import all_end, is_cbc, wait_until
 from tests.solver.cograph import naive
 
 
@@ -102,8 +101,7 @@ def test_cancelling_inside_cbc_ends_the_run_and_its_processes():
 
     def inside_cbc():
         started[:] = set(psutil.Process().children(recursive=True)) - before
-        with suppress(psutil.Error):
-            return "model.mps" in itertools.chain.from_iterable(process.cmdline() for process in started)
+        return any(map(is_cbc, started))
 
     watcher = threading.Thread(target=lambda: (wait_until(inside_cbc, 400), progress.cancel()), daemon=True)
     watcher.start()

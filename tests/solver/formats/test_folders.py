@@ -268,7 +268,8 @@ def test_sonicparanoids_numbered_tables_are_not_read(write, tmp_path):
         write(f"alignments/{i}/{i}-{j}", tsv(hit(f"{i}.1", f"{j}.1")))
         row = f"2\t1\t{a.lower()}1 1\t{b.lower()}1 1\n"
         write(f"runs/r/species_to_species_orthologs/{a}.faa/{a}.faa-{b}.faa", header + row)
-    write("runs/r/aux/mapped_input/1", fasta(("1.1", protein(0))))
+    # Windows allows no folder called aux.
+    write(f"runs/r/{'' if sys.platform == 'win32' else 'aux/'}mapped_input/1", fasta(("1.1", protein(0))))
     assert pairs(read(tmp_path)) == TRIANGLE
     assert "species_to_species_orthologs" in refusal(tmp_path / "orthologs_db").remedy
 

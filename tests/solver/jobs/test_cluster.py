@@ -17,8 +17,12 @@ import paraphylo
 from paraphylo.errors import Cancelled, ComputeError, InputError
 from paraphylo.jobs.killing import kill_tree
 from paraphylo.progress import Progress
-from tests.processes import all_end, hang_in_a_child, pids_in, wait_until
+from tests.processes import UNDER_WINE, all_end, hang_in_a_child, pids_in, wait_until
 
+if UNDER_WINE:
+    pytest.skip(
+        "Dask waits for the coarse ticks of Windows' clock, which Wine lacks", allow_module_level=True
+    )
 distributed = pytest.importorskip("distributed", reason="the cluster extra is not installed")
 from paraphylo.jobs.cluster import ClusterWorkers  # noqa: E402
 
