@@ -29,7 +29,7 @@ _PROCESSOR_SECONDS = {
 """Fitted to runs on real proteomes, gene trees and pairs, on one core of an AMD EPYC server."""
 
 _BYTES = (350e6, 1_500, 40, 100)
-_WORKER_BYTES = 200e6
+_WORKER_BYTES, _SEARCH_JOB_BYTES = 200e6, 350e6
 _ORTHOLOGOUS_SHARE = 0.2
 """Of the pairs of genes in a gene tree."""
 
@@ -68,7 +68,8 @@ def forecast(dataset: Dataset, settings: Settings) -> Forecast:
     elif settings.method in (MethodName.PUBLISHED, MethodName.ROBUST) or not allows_combined(dataset):
         phases[Phase.EDITING] += min(settings.editing_limit, 10 * phases[Phase.PROOFS])
         phases[Phase.PROOFS] = 0
-    memory = max(float(np.dot(_BYTES, sizes)), search.peak_bytes) + cores * _WORKER_BYTES
+    worker = _WORKER_BYTES + min(search.peak_bytes, _SEARCH_JOB_BYTES)
+    memory = max(float(np.dot(_BYTES, sizes)), search.peak_bytes) + cores * worker
     return Forecast(phases, int(memory))
 
 
