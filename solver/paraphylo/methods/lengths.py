@@ -9,6 +9,7 @@ import numpy as np
 from paraphylo.forests import batches, parents
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
+from paraphylo.model.ancestors import places
 from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.tree import Event, Forest, Tree
 from paraphylo.progress import Progress
@@ -36,11 +37,7 @@ def branch_lengths(
 
 def _matching(species_of: Ints, tree: Tree, trees: Forest) -> Floats:
     """Two rows: the species node of each matching gene branch, and its length."""
-    leaf_of = np.full(species_of.max() + 1, -1)
-    leaf_of[tree.leaves()] = np.flatnonzero(tree.label >= 0)
-    parent = parents(trees)
-    place = np.where(trees.label < 0, -1, leaf_of[species_of[trees.label]])
-    _place_ancestors(parent, place, tree.parent.astype(np.int64))
+    parent, place = parents(trees), places(trees, species_of, tree)
     # A path may pass duplications on its way, so each is measured up to the speciation above it.
     length, start = _since_speciation(
         parent, trees.event == Event.DUPLICATION, trees.length.astype(np.float64)
@@ -48,17 +45,6 @@ def _matching(species_of: Ints, tree: Tree, trees: Forest) -> Floats:
     matches = (trees.event != Event.DUPLICATION) & (start >= 0) & (place >= 0) & np.isfinite(length)
     matches &= tree.parent[place] == place[start]
     return np.array([place[matches], np.maximum(length[matches], 0)])
-
-
-@kernel
-def _place_ancestors(parent: Ints, place: Ints, species_parent: Ints) -> None:
-    """Give each inner node the last common ancestor of its species, which in postorder is never earlier."""
-    for node in range(len(parent)):
-        if parent[node] >= 0 and place[node] >= 0:
-            one, other = place[node], place[parent[node]]
-            while other >= 0 and one != other:
-                one, other = max(one, other), species_parent[min(one, other)]
-            place[parent[node]] = one
 
 
 @kernel
