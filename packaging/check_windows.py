@@ -107,6 +107,10 @@ class Windows:
             for command in (["wineboot", "--init"], ["wine", "winecfg", "-v", "win10"]):
                 subprocess.run(command, env=self.variables, check=True)
             ready.touch()
+        # The frozen app counts on the system's copy, as every Windows has one.
+        system = self.folder / "wine" / "drive_c" / "windows" / "system32"
+        (system / "ucrtbase.dll").unlink(missing_ok=True)
+        shutil.copy(self.prefix / "ucrtbase.dll", system)
 
     def _copy_checkout(self) -> None:
         shutil.rmtree(self.checkout, ignore_errors=True)
