@@ -18,7 +18,6 @@ WARM_UP = (30, 30, BRIEF)
 SERIES = [
     *((species, 100, BRIEF) for species in (20, 50, 100, 200, 500)),
     *((species, 1_000, BRIEF) for species in (20, 50, 100, 200)),
-    (200, 5_000, Settings()),
 ]
 
 
