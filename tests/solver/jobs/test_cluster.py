@@ -16,8 +16,10 @@ import pytest
 import paraphylo
 from paraphylo.errors import Cancelled, ComputeError, InputError
 from paraphylo.jobs.killing import kill_tree
+from paraphylo.jobs.opening import open_workers
 from paraphylo.progress import Progress
 from tests.processes import UNDER_WINE, all_end, hang_in_a_child, pids_in, wait_until
+from tests.solver.orthology.test_selective import hits_of
 
 if UNDER_WINE:
     pytest.skip(
@@ -89,6 +91,12 @@ def test_a_run_on_the_cluster_equals_a_local_one_and_reports_progress(cluster):
     dataset, updates = paraphylo.load([paraphylo.example_path()]), []
     assert outcome(dataset, Progress(updates.append), scheduler=cluster.address) == outcome(dataset)
     assert any(0 < (update.fraction or 0) <= 1 for update in updates)
+
+
+def test_the_selective_search_gives_the_same_hits_on_a_cluster(cluster):
+    local = hits_of(species="ABCFGIK", cache_gb=0)
+    with open_workers(paraphylo.Settings(scheduler=cluster.address), Progress()) as workers:
+        assert hits_of(species="ABCFGIK", cache_gb=0, workers=workers) == local
 
 
 def test_jobs_run_on_both_workers_and_their_errors_come_back(cluster):
