@@ -12,6 +12,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
 
@@ -90,9 +91,17 @@ class Windows:
         command = [*([] if NATIVE else ["wine"]), str(self.python), *map(str, arguments)]
         # Under Wine, Python cannot start with a stream that is a file or a socket; pipes always do.
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        with subprocess.Popen(command, cwd=self.checkout, env=self.variables, **pipes) as process:
-            while printed := process.stdout.read1():
+        process = subprocess.Popen(command, cwd=self.checkout, env=self.variables, bufsize=0, **pipes)
+
+        def relay() -> None:
+            while printed := process.stdout.read(65536):
                 print(printed.decode("ascii", "replace").replace("\ufffd", "?"), end="", flush=True)
+
+        # Wine's own services may keep the pipe open long after the program has ended.
+        reader = threading.Thread(target=relay, daemon=True)
+        reader.start()
+        process.wait()
+        reader.join(10)
         return process.returncode == 0
 
     def _set_up_wine(self) -> None:
