@@ -4,8 +4,10 @@ from itertools import combinations
 import numpy as np
 from hypothesis import given
 
-from paraphylo.model.ancestors import Ancestors, ancestor_of, common_ancestors, meetings, places
+from paraphylo.model.ancestors import Ancestors, ancestor_of, places
 from paraphylo.model.tree import Forest
+from paraphylo.trees.leaf_pairs import meetings
+from paraphylo.triples.display import common_ancestors
 from tests.solver.test_model import trees
 
 

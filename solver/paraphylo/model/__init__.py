@@ -3,7 +3,7 @@
 dataset, curation   the input, and the user's corrections to it
 hits, relation      search hits; genes and their ortholog pairs
 tree, pairs         rooted trees and forests, and the ortholog pairs of a forest
-ancestors           last common ancestors: of some leaves, of all pairs, and of gene trees' species
+ancestors           last common ancestors: of some leaves, of two nodes, and of gene trees' species
 unrooted            a species tree without its root
 families            the gene families after editing
 evidence, fit       what the species tree is fitted to, and the fitted tree

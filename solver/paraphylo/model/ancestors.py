@@ -17,29 +17,6 @@ def ancestor_of(tree: Tree, labels: Ints | list[int]) -> int:
     return int(tree.parent[low:high].max(initial=high))
 
 
-def meetings(tree: Tree) -> Ints:
-    """At [i, j], the last common ancestor of the i-th and the j-th leaf from the left. O(n²)."""
-    leaves = np.flatnonzero(tree.label >= 0)
-    with_previous = np.zeros(len(leaves), np.int32)
-    with_previous[1:] = np.maximum.reduceat(tree.parent, leaves)[:-1]
-    meeting = np.triu(np.broadcast_to(with_previous, (len(leaves), len(leaves))), 1)
-    np.maximum.accumulate(meeting, axis=1, out=meeting)
-    meeting = meeting + meeting.T
-    np.fill_diagonal(meeting, leaves)
-    return meeting
-
-
-def common_ancestors(tree: Tree, size: int = 0) -> Ints:
-    """`meetings` by the labels of the leaves, with at least `size` rows; -1 for a label not in the tree.
-
-    Ancestors have higher numbers, so the tree displays (ab|c) exactly when entry [a, b] < entry [a, c].
-    """
-    labels = tree.leaves()
-    meeting = np.full((max(size, int(labels.max()) + 1),) * 2, -1, np.int32)
-    meeting[labels[:, None], labels] = meetings(tree)
-    return meeting
-
-
 def places(trees: Forest, species_of: Ints, species_tree: Tree) -> Ints:
     """For each node of `trees`, the last common ancestor of its species; -1 if `species_tree` has none."""
     leaf_of = np.full(max(species_of.max(initial=0), species_tree.label.max()) + 1, -1)
