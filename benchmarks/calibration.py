@@ -147,7 +147,7 @@ def against_noise(seeds: range) -> Claims:
 
 def main(quick: bool) -> None:
     # The thresholds were chosen on seeds below 100.
-    seeds = range(100, 101 if quick else 110)
+    seeds = range(100, 101 if quick else 125)
     found = against_truth(seeds)
     write_csv("calibration", [{"data": n, "method": m, **_summary(own)} for (n, m), own in found.items()])
     bins = []

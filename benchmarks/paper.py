@@ -192,7 +192,7 @@ def summary(experiment: Callable[[int], Iterator[Trial]], seeds: Sequence[int]) 
     return rows
 
 
-REPLICATES = {sizes: 40, odd_lineage: 40, noise: 20, transfer: 14, ternary: 14, few_families: 14}
+REPLICATES = {sizes: 40, odd_lineage: 40, noise: 40, transfer: 40, ternary: 40, few_families: 14}
 
 
 def main(quick: bool) -> None:

@@ -31,6 +31,8 @@ AROUND = {
     "RATE_CONTRAST": (0.2, 0.45),
     "WILD_RATE_CONTRAST": (0.35, 0.7),
     "REDUCTION_POWER": (1.5, 3),
+    "LIKELY_WEIGHT": (4, 16),
+    "UNDATED": (0.03, 0.3),
     "MISLEADING": (0.05, 0.2),
 }
 

@@ -65,8 +65,16 @@ REDUCTION_POWER = 2
 """Evidence against a root inside a group counts by this power of the ratio of the genome sizes outside and
 inside it: both copies of a gene must be lost. Checked on yeasts beside animals, and on microsporidia."""
 
+LIKELY_WEIGHT = 8
+"""The power of the odds from likely duplications, beside those from lengths. Chosen on simulations, where 4
+to 16 do about equally well: a duplication on a short, deep branch seldom shows as more than a small share."""
+
+UNDATED = 0.1
+"""What a likely duplication counts if the species outside it lie within one copy. Chosen on simulations,
+which favour more, and on subsets of real genomes, which favour less."""
+
 MISLEADING = 0.1
-"""The chance that lengths say nothing at all of the root. It keeps them from vouching for a root alone."""
+"""The chance that only duplications beyond doubt bear on the root. It keeps the rest from vouching for it."""
 
 WRITTEN_ROOTS = 10
 """The roots that gene trees came with may all share one error, so together they count as this many."""

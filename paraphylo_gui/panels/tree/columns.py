@@ -82,6 +82,12 @@ def vote_columns(result: Result, evidence: Evidence, votes: Sequence[Vote]) -> l
     families = [vote.family for vote in votes]
     description = cache(lambda item: _vote_description(result, evidence, votes[item]))
     size = cache(lambda item: len(evidence.trees[votes[item].tree].leaves()))
+    kind = Column(
+        "Kind",
+        lambda item: _kind(votes[item]),
+        lambda: [vote.likely for vote in votes],
+        "Likely duplications choose only among the positions that those beyond doubt leave open",
+    )
     return [
         Column(
             "Family",
@@ -91,6 +97,7 @@ def vote_columns(result: Result, evidence: Evidence, votes: Sequence[Vote]) -> l
             7,
         ),
         measure("Weight", [vote.weight for vote in votes], share, "How much of one vote the family gives"),
+        *[kind] * any(vote.likely for vote in votes),
         Column(
             "In species",
             lambda item: f"{len(votes[item].shared_by):,}",
@@ -119,17 +126,23 @@ def vote_rows(
     result: Result, evidence: Evidence, votes: BranchVotes
 ) -> tuple[list[str], list[tuple[object, ...]]]:
     """The header and rows of the table to export."""
+    kinds = any(vote.likely for vote in votes.supporting + votes.opposing)
     rows: list[tuple[object, ...]] = [
         (
             family_name(vote.family) if vote.family >= 0 else None,
             side,
             round(vote.weight, 4),
             _vote_description(result, evidence, vote),
+            *[_kind(vote)] * kinds,
         )
         for side, listed in (("for", votes.supporting), ("against", votes.opposing))
         for vote in listed
     ]
-    return ["family", "side", "weight", "description"], rows
+    return ["family", "side", "weight", "description", *["kind"] * kinds], rows
+
+
+def _kind(vote: Vote) -> str:
+    return "likely" if vote.likely else "beyond doubt"
 
 
 def _vote_name(evidence: Evidence, vote: Vote) -> str:

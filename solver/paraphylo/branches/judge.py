@@ -30,6 +30,7 @@ from paraphylo.words import counted
 
 _SCORE_UNIT = "sequence distance (−log relative bit score), median of families"
 _TREE_UNIT = "units of the gene trees, median of families"
+_OF_DUPLICATIONS = Footing.GIVEN_PAIRS, Footing.LIKELY_DUPLICATIONS
 
 
 def judge_branches(inference: Inference, workers: Workers, progress: Progress) -> Branches:
@@ -143,7 +144,7 @@ def _root_doubt(
         return Doubt.REDUCED_GENOMES
     if not support >= 0.5:
         return Doubt.NO_LEAD
-    left_open = roots and roots.open.sum() > 1 and roots.footing != Footing.GIVEN_PAIRS
+    left_open = roots and roots.open.sum() > 1 and roots.footing not in _OF_DUPLICATIONS
     return Doubt.EQUAL_RATES if left_open else Doubt.FEW_DUPLICATIONS
 
 

@@ -12,7 +12,7 @@ from paraphylo.branches.contests import weakest_contest
 from paraphylo.branches.tally import Tally, family_votes
 from paraphylo.forests import parents, sum_up
 from paraphylo.model.arrays import Bools, Floats, Ints
-from paraphylo.model.evidence import Evidence, Quartets, RootEvidence
+from paraphylo.model.evidence import Duplications, Evidence, Footing, Quartets, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree
 from paraphylo.model.unrooted import Unrooted, as_set, members, species_below
@@ -22,7 +22,8 @@ from paraphylo.model.unrooted import Unrooted, as_set, members, species_below
 class Vote:
     """Tree `tree` of the evidence, of gene family `family`. Node `witness` gives most of `weight` (≤ 1).
 
-    A duplication that bears on the root names the species that it is `shared_by`.
+    A duplication that bears on the root names the species that it is `shared_by`, and is beyond doubt unless
+    it is only `likely`.
     """
 
     tree: int
@@ -30,6 +31,7 @@ class Vote:
     weight: float
     witness: int
     shared_by: tuple[int, ...] = ()
+    likely: bool = False
 
 
 @dataclass(frozen=True)
@@ -78,10 +80,15 @@ def root_votes(evidence: Evidence, genes: Genes, tree: Tree, roots: RootEvidence
     """The duplications behind the root of `tree`, and those against it.
 
     With `roots` these are the ones beyond doubt: all that rule the root out, and of the others those
-    nearest to it. Otherwise they are the families' votes at the forks next to the root.
+    nearest to it. The likely ones follow if they chose it. Without `roots` they are the families' votes at
+    the forks next to the root.
     """
     if roots is not None:
-        return _of_duplications(evidence, tree, roots)
+        sure = _of_duplications(evidence, tree, roots.duplications)
+        if roots.likely is None or roots.footing != Footing.LIKELY_DUPLICATIONS:
+            return sure
+        likely = _of_duplications(evidence, tree, roots.likely)
+        return BranchVotes(sure.supporting + likely.supporting, sure.opposing + likely.opposing)
     halves = [half for half in tree.children[tree.root] if tree.children[half]]
     groups = [tree.leaves(part).tolist() for half in halves for part in tree.children[half]]
     lone = [[tree.label[half]] for half in tree.children[tree.root] if not tree.children[half]]
@@ -193,28 +200,28 @@ def _of_quartets(
     )
 
 
-def _of_duplications(evidence: Evidence, tree: Tree, roots: RootEvidence) -> BranchVotes:
-    found, below, trees = roots.duplications, species_below(tree), evidence.trees
-    sides = list(map(as_set, found.sides))
+def _of_duplications(evidence: Evidence, tree: Tree, found: Duplications) -> BranchVotes:
+    below, trees, likely = species_below(tree), evidence.trees, found.share is not None
+    sides, weights = list(map(as_set, found.sides)), (found.worth[found.side] * found.shares).tolist()
     clades = {side for side in sides if any(side & below[half] == side for half in tree.children[tree.root])}
     nearest = {side for side in clades if not any(side & other == side != other for other in clades)}
 
     def listed(wanted: set[int]) -> tuple[Vote, ...]:
         rows = np.flatnonzero(np.array([side in wanted for side in sides], bool)[found.side])
         votes = []
-        for side, (one, other) in zip(found.side[rows], _leaves(evidence, found.genes[rows]), strict=True):
-            at = int(trees.tree_of_node[one])
+        for row, (one, other) in zip(rows, _leaves(evidence, found.genes[rows]), strict=True):
+            at, shared_by = int(trees.tree_of_node[one]), found.sides[found.side[row]]
             # The copies meet in one tree, unless the root has put the duplication above all speciations.
             together = trees.tree_of_node[other] == at and one != other
             witness = (
                 int(trees.parent[min(one, other) : max(one, other)].max()) if together else len(trees[at]) - 1
             )
-            votes.append(
-                Vote(at, int(evidence.family[at]), float(found.worth[side]), witness, found.sides[side])
-            )
-        return tuple(sorted(votes, key=lambda vote: (-len(vote.shared_by), vote.family, vote.witness)))
+            votes.append(Vote(at, int(evidence.family[at]), weights[row], witness, shared_by, likely))
+        return tuple(
+            sorted(votes, key=lambda v: (-v.weight * likely, -len(v.shared_by), v.family, v.witness))
+        )
 
-    return BranchVotes(listed(nearest), listed(set(sides) - clades))
+    return BranchVotes(listed(clades if likely else nearest), listed(set(sides) - clades))
 
 
 def _leaves(evidence: Evidence, genes: Ints) -> Ints:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.root.weighing import best_position, contradictions, side_counts
+from paraphylo.methods.root.odds import best_position, contradictions, leaning, side_counts
 from paraphylo.model.arrays import Ints
 from paraphylo.model.evidence import Evidence, Quartets, RootEvidence
 from paraphylo.model.fit import Bootstrap, TreeFit, TripleWeights
@@ -49,9 +49,10 @@ def _replicate(
     copies = np.bincount(order[rng.integers(len(order), size=len(order))], minlength=len(order))
     summit = climb(quartets, _resolved(fitted, rng), copies, Progress())
     found = roots.duplications
-    drawn = rng.poisson(np.bincount(found.side, minlength=len(found.sides)))
+    drawn = rng.poisson(found.by_side())
     against = contradictions(fitted, side_counts(found, drawn * found.worth))
-    side = given or sides[rng.choice(roots.fork) if roots.fork else best_position(against, roots.preference)]
+    preference = roots.preference + leaning(fitted, roots.likely, rng.poisson(size=len(roots.likely or ())))
+    side = given or sides[rng.choice(roots.fork) if roots.fork else best_position(against, preference)]
     return _clades(Unrooted(fitted.everyone, summit.tree.splits - summit.level), side)
 
 

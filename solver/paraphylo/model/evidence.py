@@ -36,19 +36,29 @@ class Quartets:
 
 @dataclass(frozen=True, eq=False)
 class Duplications:
-    """The duplications that are beyond doubt, given an unrooted species tree.
+    """The duplications that are beyond doubt, or else those that are likely, given an unrooted species tree.
 
     Duplication i happened on the way to the species `sides[side[i]]` from all others, so
     the root is not among those. It counts as `worth[side[i]]`. `genes[i]` is a gene of each copy.
+    A likely one counts only by its `share[i]`.
     """
 
     sides: tuple[tuple[int, ...], ...]
     worth: Floats
     side: Ints
     genes: Ints
+    share: Floats | None = None
 
     def __len__(self) -> int:
         return len(self.side)
+
+    @property
+    def shares(self) -> Floats:
+        return np.ones(len(self)) if self.share is None else self.share
+
+    def by_side(self, copies: Ints | int = 1) -> Floats:
+        """How many each of `sides` has, if each duplication is taken `copies` times."""
+        return np.bincount(self.side, self.shares * copies, len(self.sides))
 
 
 class Footing(IntEnum):
@@ -58,6 +68,7 @@ class Footing(IntEnum):
     WRITTEN_ROOTS = 1
     CENTRE = 2
     GIVEN_PAIRS = 3
+    LIKELY_DUPLICATIONS = 4
 
     @property
     def words(self) -> str:
@@ -66,6 +77,7 @@ class Footing(IntEnum):
             "the roots that the gene trees came with",
             "the centre of the tree, which is weak evidence",
             "the duplications that the given ortholog pairs imply",
+            "duplications that are only likely, which lost genes can feign",
         )[self]
 
 
@@ -75,10 +87,10 @@ class RootEvidence:
 
     `against` counts the `duplications` that rule the position out, and it is `open` if no other position is
     clearly less contradicted. `support` is its share of the support for all positions, and `by_duplications`
-    the same without the `footing`, whose own score is `preference`.
-    The data choose the position `best`, and with a `fork` they
-    cannot tell it from the others that meet there. With `reduced`, it mattered that duplications outside
-    reduced genomes count less.
+    the same from those duplications alone. The `likely` ones that tell open positions apart add to the
+    `preference` of the `footing`, and are named as the footing where they change the choice.
+    The data choose the position `best`, and with a `fork` they cannot tell it from the others that meet
+    there. With `reduced`, it mattered that duplications outside reduced genomes count less.
     """
 
     duplications: Duplications
@@ -92,6 +104,7 @@ class RootEvidence:
     best: int
     fork: tuple[int, ...] = ()
     reduced: bool = False
+    likely: Duplications | None = None
 
     @cached_property
     def tree(self) -> Unrooted:

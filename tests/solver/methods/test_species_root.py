@@ -14,7 +14,7 @@ from paraphylo.formats.trees.newick import parse_newick
 from paraphylo.jobs.workers import Workers
 from paraphylo.methods.root.clock import stated_duplications
 from paraphylo.methods.root.duplications import find_duplications
-from paraphylo.methods.root.weighing import contradictions
+from paraphylo.methods.root.odds import contradictions
 from paraphylo.methods.root_costs import reconciliation_costs
 from paraphylo.model.branches import Call, Doubt, Verdict
 from paraphylo.model.curation import Curation

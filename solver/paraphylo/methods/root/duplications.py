@@ -8,7 +8,7 @@ nothing dates the copies. Such a duplication happened on the way to X, so the ro
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -17,7 +17,7 @@ from paraphylo.forests import batches, children_of, parents, species_sets, unroo
 from paraphylo.jobs.workers import Workers
 from paraphylo.kernel import kernel
 from paraphylo.methods.events import without_empty_branches
-from paraphylo.model.arrays import Ints
+from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.evidence import Duplications
 from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, as_words, members
@@ -33,12 +33,29 @@ def find_duplications(
     progress.stage("Asking the duplications about the root", len(parts))
     found = workers.map(partial(_find, species_of, tree), parts, progress)
     rows = np.concatenate([np.empty((0, 3), np.int32), *found])
+    return as_duplications(rows, sorted(tree.parts), worth)
+
+
+def as_duplications(
+    rows: Ints, sides: Sequence[int], worth: Mapping[int, float], share: Floats | None = None
+) -> Duplications:
+    """Each row has the number of one of `sides`, and a gene of each copy."""
     used, side = np.unique(rows[:, 0], return_inverse=True)
-    sides = [own for number, own in enumerate(sorted(tree.parts)) if number in used]
-    named = tuple(tuple(members(own)) for own in sides)
-    return Duplications(
-        named, np.array([worth[own] for own in sides]), side.astype(np.int32), rows[:, 1:].copy()
-    )
+    named = tuple(tuple(members(sides[number])) for number in used)
+    worths = np.array([worth[sides[number]] for number in used])
+    return Duplications(named, worths, side.astype(np.int32), rows[:, 1:].copy(), share)
+
+
+def genes_along(trees: Forest, ways: Ints, species_of: Ints, species: Ints) -> Ints:
+    """A gene of `species[i]` along each of `ways[i]`. Way v leads down to node v, and nodes + v up."""
+    nodes, leaves = len(trees.parent), np.flatnonzero(trees.label >= 0)
+    keys = np.sort(species_of[trees.label[leaves]].astype(np.int64) * nodes + leaves)
+    node, start = ways % nodes, species.astype(np.int64)[:, None] * nodes
+    # In postorder the last leaf up to a node lies under it. The next leaf does not, nor, after the last, the
+    # tree's first.
+    at = np.searchsorted(keys, start + node, side="right") - 1 + (ways >= nodes)
+    first, stop = (np.searchsorted(keys, start + trees.offsets[trees.tree_of_node[node] + n]) for n in (0, 1))
+    return trees.label[keys[np.where(at < stop, at, first)] % nodes]
 
 
 def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
@@ -51,14 +68,8 @@ def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
     found = np.empty((3 * len(parent), 3), np.int64)
     ways = np.concatenate([below, elsewhere])
     count = _scan(parent, *children_of(parent), ways, as_words(sides, words), first_part, parts, found)
-    side, node, upward = found[:count, 0], found[:count, 1:] % len(parent), found[:count, 1:] >= len(parent)
-    gene_tree, leaves = trees.tree_of_node[node[:, 0]], np.flatnonzero(trees.label >= 0)
-    # In postorder the last leaf up to a node lies under it. The next leaf does not, nor, after the last, the
-    # tree's first.
-    at = np.searchsorted(leaves, node, side="right") - 1 + upward
-    ends = np.searchsorted(leaves, trees.offsets)
-    at = np.where(at < ends[gene_tree + 1, None], at, ends[gene_tree, None])
-    return np.column_stack([side, trees.label[leaves[at]]]).astype(np.int32)
+    genes = genes_along(trees, found[:count, 1:], 0 * species_of, np.zeros(count, np.int64))
+    return np.column_stack([found[:count, 0], genes]).astype(np.int32)
 
 
 @kernel
@@ -104,7 +115,7 @@ def _scan(
     parent: Ints, starts: Ints, children: Ints, ways: Ints, sides: Ints, first_part: Ints, parts: Ints,
     found: Ints,
 ) -> int:  # fmt: skip
-    """Write (side, way, way) for each duplication. Way v leads down to node v, and nodes + v up from it."""
+    """Write (side, way, way) for each duplication. The ways are those of `genes_along`."""
     count, three = 0, np.zeros(3, np.int64)
     for node in range(len(parent)):
         if starts[node + 1] - starts[node] + (parent[node] >= 0) != 3:

@@ -1,11 +1,10 @@
-"""Where the root lies. Duplications decide, and the footing chooses among the positions that they leave."""
+"""Where the root lies. Duplications beyond doubt decide, and weaker evidence chooses among the rest."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import betainc
 
 from paraphylo import constants
 from paraphylo.forests import orthologous_groups
@@ -21,11 +20,20 @@ from paraphylo.methods.root.clock import (
     written_roots,
 )
 from paraphylo.methods.root.duplications import find_duplications
-from paraphylo.model.arrays import Bools, Floats, Ints
-from paraphylo.model.evidence import Duplications, Footing, RootEvidence
+from paraphylo.methods.root.likely import find_likely, telling_sides
+from paraphylo.methods.root.odds import (
+    best_position,
+    contradictions,
+    leaning,
+    log_odds,
+    open_positions,
+    side_counts,
+)
+from paraphylo.model.arrays import Floats, Ints
+from paraphylo.model.evidence import Footing, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Forest
-from paraphylo.model.unrooted import Unrooted, as_set, members
+from paraphylo.model.unrooted import Unrooted, members
 from paraphylo.progress import Progress
 
 # The share of its support that the best position must lose before reduced genomes are named as the reason.
@@ -42,36 +50,48 @@ def weigh_roots(
     """
     trust = _trust(tree, np.bincount(genes.species_of))
     duplications = find_duplications(trees, genes.species_of, tree, trust, workers, progress)
-    found = np.bincount(duplications.side, minlength=len(duplications.sides))
+    found = duplications.by_side()
     counts, plain_counts = (
         side_counts(duplications, found * duplications.worth),
         side_counts(duplications, found),
     )
     against, plain = contradictions(tree, counts), contradictions(tree, plain_counts)
+    left, likely = open_positions(against), None
     basis, preference, belief = _ask_footing(trees, genes, tree, workers, progress)
     if stated:
         votes = stated_duplications(stated, genes.species_of, tree)
         rank = np.unique(contradictions(tree, votes).round(9), return_inverse=True)[1]
-        if np.ptp(rank[_open(against)]):
+        if np.ptp(rank[left]):
             basis = Footing.GIVEN_PAIRS
-            preference, belief = preference - (np.ptp(preference) + 1) * rank, belief + _log_odds(tree, votes)
-    best, odds = best_position(against, preference), _log_odds(tree, counts)
-    # The footing may rule further positions out, but cannot bring back any that duplications ruled out.
+            preference, belief = preference - (np.ptp(preference) + 1) * rank, belief + log_odds(tree, votes)
+    if basis != Footing.GIVEN_PAIRS and (sides := telling_sides(tree, left)):
+        likely = find_likely(trees, genes.species_of, tree, sides, trust, workers, progress)
+    lean, odds = leaning(tree, likely), log_odds(tree, counts)
+    best = best_position(against, preference + lean)
+    if best != best_position(against, preference):
+        basis = Footing.LIKELY_DUPLICATIONS
+
+    def with_odds(own: Floats) -> Floats:
+        """Weaker evidence may rule further positions out, but cannot bring back any that are ruled out."""
+        return _shares(odds + np.where(left, own, np.minimum(own, own[best])))
+
+    # Lost genes mislead the likely duplications, so they are believed only half of the time.
     belief = tempered(tree, belief, trust)
-    by_both = _shares(odds + np.where(_open(against), belief, np.minimum(belief, belief[best])))
-    lost = _shares(_log_odds(tree, plain_counts)).max() - _shares(odds)[best]
+    by_all = (with_odds(belief) + with_odds(belief + lean)) / 2
+    lost = _shares(log_odds(tree, plain_counts)).max() - _shares(odds)[best]
     return RootEvidence(
         duplications=duplications,
         sides=tuple(map(tree.smaller_side, tree.branches)),
         against=plain.astype(np.int32),
-        open=_open(against),
+        open=left,
         by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
-        support=(1 - constants.MISLEADING) * by_both + constants.MISLEADING * _shares(odds),
+        support=(1 - constants.MISLEADING) * by_all + constants.MISLEADING * _shares(odds),
         preference=preference,
         footing=basis,
         best=best,
-        fork=_fork(tree, counts, _shares(np.where(_open(against), preference, -np.inf))),
+        fork=_fork(tree, counts, _shares(np.where(left, preference + lean, -np.inf))),
         reduced=bool(lost > _FELT),
+        likely=likely,
     )
 
 
@@ -103,51 +123,9 @@ def _ask_footing(
         groups = orthologous_groups(label_trees(trees, genes, workers, progress))[0]
         votes = written_roots(groups, genes.species_of, tree)
         if any(votes.values()):
-            odds = _log_odds(tree, votes)
+            odds = log_odds(tree, votes)
             return basis, odds + 1e-3 * central, odds
     return Footing.CENTRE, central, np.zeros(len(central))
-
-
-def best_position(against: Floats, preference: Floats) -> int:
-    """The most preferred of the open positions. Rounding keeps a tie from depending on the computer."""
-    return int(np.argmax(np.where(_open(against), preference.round(6), -np.inf)))
-
-
-def side_counts(duplications: Duplications, counts: Floats | Ints) -> dict[int, float]:
-    """A count for each of the duplications' sides, rounded so that sums are exact in any order."""
-    return dict(zip(map(as_set, duplications.sides), (np.round(counts * 1024) / 1024).tolist(), strict=True))
-
-
-def contradictions(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
-    """For a root on each of `tree.branches`, the sum of the `counts` of the sides that it lies inside."""
-    agreeing: dict[int, float] = {}
-    for side in sorted(tree.parts):
-        agreeing[side] = counts.get(side, 0) + sum(agreeing[part] for part in tree.parts[side])
-    return sum(counts.values()) - np.array([agreeing[s] + agreeing[tree.everyone ^ s] for s in tree.branches])
-
-
-def _open(against: Floats) -> Bools:
-    """A position is ruled out once another is less contradicted by half a duplication of full worth."""
-    return against < against.min() + 0.5
-
-
-def _log_odds(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
-    """For each position, the odds that it is the less contradicted of itself and the best one.
-
-    Only the sides on the way between the two tell them apart. Their counts are taken as votes, under a flat
-    prior, so that 4 to 0 weighs about as much as 60 to 40.
-    """
-    start = tree.branches[int(np.argmin(contradictions(tree, counts)))]
-    votes = {start: (0.0, 0.0)}
-    for side, part in tree.outward(start):
-        for_best, for_other = votes[tree.split(side)]
-        votes[tree.split(part)] = (
-            for_best + counts.get(side, 0),
-            for_other + counts.get(tree.everyone ^ part, 0),
-        )
-    for_best, for_other = np.array([votes[split] for split in tree.branches]).T
-    chance = np.clip(betainc(for_best + 1, for_other + 1, 0.5), 1e-300, 0.5)
-    return np.log(chance / (1 - chance))
 
 
 def _shares(log_weights: Floats) -> Floats:
