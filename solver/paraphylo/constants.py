@@ -74,7 +74,7 @@ UNDATED = 0.1
 which favour more, and on subsets of real genomes, which favour less."""
 
 MISLEADING = 0.1
-"""The chance that only duplications beyond doubt bear on the root. It keeps the rest from vouching for it."""
+"""The chance that lengths say nothing at all of the root. It keeps them from vouching for a root alone."""
 
 WRITTEN_ROOTS = 10
 """The roots that gene trees came with may all share one error, so together they count as this many."""

@@ -104,6 +104,13 @@ def test_they_choose_before_the_lengths_but_vouch_for_nothing(chosen):
     assert species_tree(many) == TRUE and many.branches.root_call != Call.WELL_SUPPORTED
 
 
+def test_they_take_support_only_from_the_position_that_they_displace(chosen, monkeypatch):
+    monkeypatch.setattr("paraphylo.constants.LIKELY_WEIGHT", 0)
+    roots, without = chosen.evidence.roots, run(chosen.dataset).evidence.roots
+    changed = np.flatnonzero(roots.support != without.support)
+    assert set(changed) == {roots.best, without.best} and np.ptp(roots.support[changed]) == 0
+
+
 def test_they_can_be_opened_also_from_a_saved_project(chosen, tmp_path):
     save_project(tmp_path / "a.paraphylo", Project.of(chosen))
     for result in chosen, open_project(tmp_path / "a.paraphylo").result:

@@ -67,17 +67,16 @@ def weigh_roots(
     if basis != Footing.GIVEN_PAIRS and (sides := telling_sides(tree, left)):
         likely = find_likely(trees, genes.species_of, tree, sides, trust, workers, progress)
     lean, odds = leaning(tree, likely), log_odds(tree, counts)
-    best = best_position(against, preference + lean)
-    if best != best_position(against, preference):
-        basis = Footing.LIKELY_DUPLICATIONS
-
-    def with_odds(own: Floats) -> Floats:
-        """Weaker evidence may rule further positions out, but cannot bring back any that are ruled out."""
-        return _shares(odds + np.where(left, own, np.minimum(own, own[best])))
-
-    # Lost genes mislead the likely duplications, so they are believed only half of the time.
+    best, by_footing = best_position(against, preference + lean), best_position(against, preference)
+    # The footing may rule further positions out, but cannot bring back any that duplications ruled out.
     belief = tempered(tree, belief, trust)
-    by_all = (with_odds(belief) + with_odds(belief + lean)) / 2
+    by_both = _shares(odds + np.where(left, belief, np.minimum(belief, belief[by_footing])))
+    if best != by_footing:
+        # Lost genes mislead likely duplications by any margin. So they rule nothing out, and only win their
+        # position an equal share with the one that it displaces.
+        basis, rivals = Footing.LIKELY_DUPLICATIONS, [best, by_footing]
+        if by_both[best] < by_both[by_footing]:
+            by_both[rivals] = by_both[rivals].mean()
     lost = _shares(log_odds(tree, plain_counts)).max() - _shares(odds)[best]
     return RootEvidence(
         duplications=duplications,
@@ -85,7 +84,7 @@ def weigh_roots(
         against=plain.astype(np.int32),
         open=left,
         by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
-        support=(1 - constants.MISLEADING) * by_all + constants.MISLEADING * _shares(odds),
+        support=(1 - constants.MISLEADING) * by_both + constants.MISLEADING * _shares(odds),
         preference=preference,
         footing=basis,
         best=best,
