@@ -15,6 +15,7 @@ from paraphylo.figures.family.gene_tree import gene_tree_scene
 from paraphylo.figures.family.graph import graph_scene
 from paraphylo.figures.family.matrix import matrix_scene
 from paraphylo.figures.family.pairs import Family, Stage
+from paraphylo.figures.family.reconciliation import reconciliation_scene
 from paraphylo.figures.scene.display_names import abbreviated
 from paraphylo.figures.scene.scene import Scene, message_scene
 from paraphylo.figures.scene.typeface import Typeface
@@ -105,8 +106,6 @@ def family_scene(family: Family, view: View, look: Look, part: Part | None, prog
         # Leaves room for the descriptions, the residues or the species tree.
         style["species_names"] = abbreviated(look.species_names or result.genes.species)
     if part.reconciliation:
-        from paraphylo.figures.family.reconciliation import reconciliation_scene
-
         species_tree = (look.catalogue or Catalogue(result)).tree
         assert species_tree
         return reconciliation_scene(part.reconciliation, result.genes, species_tree, **style)

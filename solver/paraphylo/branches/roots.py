@@ -8,6 +8,7 @@ from paraphylo.model.arrays import Floats, Ints
 from paraphylo.model.branches import RootPosition
 from paraphylo.model.fit import TripleWeights
 from paraphylo.model.tree import Tree
+from paraphylo.triples.display import common_ancestors
 from paraphylo.triples.table import listed
 
 
@@ -65,16 +66,12 @@ def root_weights(tree: Tree, triples: TripleWeights) -> Floats:
 
     Three species meet at one fork, and (ab|c) is displayed exactly when the root lies in c's direction.
     """
-    count, root = triples.species_count, tree.root
+    count = triples.species_count
     # A direction at a fork is named by the child that it leads to, or by len(tree) + fork for the way up.
     direction = np.repeat(len(tree) + np.arange(len(tree))[:, None], count, axis=1)
-    meeting = np.full((count, count), -1)
-    for node in range(root, -1, -1):
-        below = tree.leaves(node)
-        meeting[np.ix_(below, below)] = node
-        if node != root:
-            direction[tree.parent[node], below] = node
-    weight = np.zeros(2 * len(tree))
+    for node in range(tree.root):
+        direction[tree.parent[node], tree.leaves(node)] = node
+    meeting, weight = common_ancestors(tree, count), np.zeros(2 * len(tree))
     for abc, weights in listed(triples):
         a, b, c = abc.T
         fork = np.minimum(np.minimum(meeting[a, b], meeting[a, c]), meeting[b, c])

@@ -10,6 +10,7 @@ from paraphylo.history.copies import copies_in_ancestor, single_genes
 from paraphylo.history.embedding import SpeciesIndex, species_index
 from paraphylo.history.joining import join_parts
 from paraphylo.methods.events import with_events
+from paraphylo.model.ancestors import places
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.history import Ancestry
 from paraphylo.model.inference import Inference
@@ -49,7 +50,7 @@ def ancestry_of_trees(trees: Forest, species_of: Ints, index: SpeciesIndex, prog
     order = np.lexsort((first, -np.bincount(trees.tree_of_node[leaf])))
     group_of, latest = np.full((2, len(species_of)), -1, np.int32)
     group_of[trees.label[leaf]] = np.argsort(order)[trees.tree_of_node[leaf]]
-    origin = index.places(trees, species_of)[trees.offsets[1:] - 1][order]
+    origin = places(trees, species_of, index.tree)[trees.offsets[1:] - 1][order]
 
     levels, total, stack = [], 0, [(species_tree.root, trees)]
     while stack:

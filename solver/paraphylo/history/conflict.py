@@ -7,6 +7,7 @@ import numpy as np
 from paraphylo.forests import parents
 from paraphylo.history.embedding import SpeciesIndex
 from paraphylo.kernel import kernel
+from paraphylo.model.ancestors import places
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.tree import Event, Forest
 
@@ -26,7 +27,7 @@ def strengths(trees: Forest, share: Floats, species_of: Ints, index: SpeciesInde
     Errors of a gene tree sit on short branches, and transfers mostly do not. NaN for a tree without lengths.
     """
     _, inside, outgroup = _species_sets(trees, species_of, index)
-    within = index.clade_bits[index.places(trees, species_of)]
+    within = index.clade_bits[places(trees, species_of, index.tree)]
     intruders = np.bitwise_count((within & outgroup & ~inside).view(np.uint64)).sum(axis=1)
     # Rounded, so that the order of summing cannot change a ranking.
     return np.bincount(trees.tree_of_node, share * intruders, len(trees)).astype(float).round(4)
@@ -35,7 +36,7 @@ def strengths(trees: Forest, share: Floats, species_of: Ints, index: SpeciesInde
 def _species_sets(trees: Forest, species_of: Ints, index: SpeciesIndex) -> tuple[Ints, Ints, Ints]:
     """The parents, and as bit sets: each node's species, and those that a speciation parts from it."""
     parent, leaf = parents(trees).astype(np.int64), trees.label >= 0
-    inside = index.clade_bits[index.places(trees, species_of)] * leaf[:, None]
+    inside = index.clade_bits[places(trees, species_of, index.tree)] * leaf[:, None]
     outgroup = np.zeros_like(inside)
     _fill_sets(parent, trees.event == Event.SPECIATION, inside, np.zeros_like(inside), outgroup)
     return parent, inside, outgroup

@@ -10,10 +10,8 @@ from itertools import accumulate
 
 import numpy as np
 
-from paraphylo.forests import parents
-from paraphylo.kernel import kernel
 from paraphylo.model.arrays import Ints
-from paraphylo.model.tree import Event, Forest, Tree
+from paraphylo.model.tree import Event, Tree
 from paraphylo.trees.leaf_pairs import depths, leaf_spans, meetings
 
 SPECIATION, DUPLICATION = int(Event.SPECIATION), int(Event.DUPLICATION)
@@ -56,25 +54,6 @@ class SpeciesIndex:
         for at, child in enumerate(self.children[node]):
             side[self.tree.leaves(child)] = at
         return side
-
-    def places(self, trees: Forest, species_of: Ints) -> Ints:
-        """The last common ancestor of the species under each node of `trees`. All must be in the tree."""
-        leaf = trees.label >= 0
-        rank = np.zeros(self.tree.label.max() + 1, np.int64)
-        rank[list(self.rank)] = list(self.rank.values())
-        low, high = np.full(len(leaf), len(self.rank)), np.zeros(len(leaf), np.int64)
-        low[leaf] = high[leaf] = rank[species_of[trees.label[leaf]]]
-        _widen(parents(trees).astype(np.int64), low, high)
-        return self.meeting[low, high]
-
-
-@kernel
-def _widen(parent: Ints, low: Ints, high: Ints) -> None:
-    for node in range(len(parent)):
-        above = parent[node]
-        if above >= 0:
-            low[above] = min(low[above], low[node])
-            high[above] = max(high[above], high[node])
 
 
 @lru_cache(maxsize=4)

@@ -16,6 +16,7 @@ import numpy as np
 from paraphylo.forests import parents, regrow
 from paraphylo.history.embedding import SpeciesIndex
 from paraphylo.kernel import kernel
+from paraphylo.model.ancestors import places
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.hits import Hits
 from paraphylo.model.relation import Genes
@@ -209,7 +210,7 @@ def _grafted(parts: Forest, guests: Ints, anchors: Ints, genes: Genes, index: Sp
     The joint is called a speciation, and is found to be a duplication where its two sides share species.
     """
     before = parents(parts).tolist()
-    place, event = index.places(parts, genes.species_of).tolist(), parts.event.tolist()
+    place, event = places(parts, genes.species_of, index.tree).tolist(), parts.event.tolist()
     node_of = np.zeros(len(genes), np.int64)
     node_of[parts.label[parts.label >= 0]] = np.flatnonzero(parts.label >= 0)
     parent = before[:]

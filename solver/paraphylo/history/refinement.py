@@ -22,6 +22,7 @@ from paraphylo.history.embedding import (
     species_index,
 )
 from paraphylo.jobs.workers import Workers
+from paraphylo.model.ancestors import places
 from paraphylo.model.arrays import Bools, Ints
 from paraphylo.model.inference import Inference
 from paraphylo.model.tree import Forest, Tree
@@ -211,7 +212,7 @@ def _refine(species_tree: Tree, species_of: Ints, price: int, batch: _Batch) -> 
         weigh_and_hash(parent[nodes], species[nodes], duplication, squares[-1], vote, _BANNED, shape[nodes])
 
     # Siblings are ordered by their clades, and then by what they hold, so that no gene's name matters.
-    place = index.places(starts, species_of).astype(np.int64)
+    place = places(starts, species_of, index.tree).astype(np.int64)
     order = np.lexsort((shape, place, starts.parent < 0, starts.tree_of_node))
     number, above = np.argsort(order), parents(starts)[order]
     ordered, source = regrow(
