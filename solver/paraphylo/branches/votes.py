@@ -11,8 +11,9 @@ from paraphylo.branches import counting
 from paraphylo.branches.contests import weakest_contest
 from paraphylo.branches.tally import Tally, family_votes
 from paraphylo.forests import parents, sum_up
+from paraphylo.methods.root.likely import telling_sides
 from paraphylo.model.arrays import Bools, Floats, Ints
-from paraphylo.model.evidence import Duplications, Evidence, Footing, Quartets, RootEvidence
+from paraphylo.model.evidence import Duplications, Evidence, Quartets, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Event, Tree
 from paraphylo.model.unrooted import Unrooted, as_set, members, species_below
@@ -80,15 +81,11 @@ def root_votes(evidence: Evidence, genes: Genes, tree: Tree, roots: RootEvidence
     """The duplications behind the root of `tree`, and those against it.
 
     With `roots` these are the ones beyond doubt: all that rule the root out, and of the others those
-    nearest to it. The likely ones follow if they chose it. Without `roots` they are the families' votes at
-    the forks next to the root.
+    nearest to it. If likely ones chose the root, those follow that tell it from the position that it
+    displaced. Without `roots` they are the families' votes at the forks next to the root.
     """
     if roots is not None:
-        sure = _of_duplications(evidence, tree, roots.duplications)
-        if roots.likely is None or roots.footing != Footing.LIKELY_DUPLICATIONS:
-            return sure
-        likely = _of_duplications(evidence, tree, roots.likely)
-        return BranchVotes(sure.supporting + likely.supporting, sure.opposing + likely.opposing)
+        return _of_duplications(evidence, tree, roots)
     halves = [half for half in tree.children[tree.root] if tree.children[half]]
     groups = [tree.leaves(part).tolist() for half in halves for part in tree.children[half]]
     lone = [[tree.label[half]] for half in tree.children[tree.root] if not tree.children[half]]
@@ -200,28 +197,38 @@ def _of_quartets(
     )
 
 
-def _of_duplications(evidence: Evidence, tree: Tree, found: Duplications) -> BranchVotes:
-    below, trees, likely = species_below(tree), evidence.trees, found.share is not None
-    sides, weights = list(map(as_set, found.sides)), (found.worth[found.side] * found.shares).tolist()
-    clades = {side for side in sides if any(side & below[half] == side for half in tree.children[tree.root])}
-    nearest = {side for side in clades if not any(side & other == side != other for other in clades)}
+def _of_duplications(evidence: Evidence, tree: Tree, roots: RootEvidence) -> BranchVotes:
+    below = species_below(tree)
+    halves = [below[half] for half in tree.children[tree.root]]
+    clades = {side for side in roots.tree.parts if any(side & half == side for half in halves)}
+    sure = set(map(as_set, roots.duplications.sides))
+    nearest = {side for side in sure & clades if not any(side & o == side != o for o in sure & clades)}
+    between = set(
+        telling_sides(roots.tree, np.isin(np.arange(len(roots.sides)), [roots.best, roots.displaced]))
+    )
+    return BranchVotes(
+        _listed(evidence, roots.duplications, nearest) + _listed(evidence, roots.likely, between & clades),
+        _listed(evidence, roots.duplications, sure - clades)
+        + _listed(evidence, roots.likely, between - clades),
+    )
 
-    def listed(wanted: set[int]) -> tuple[Vote, ...]:
-        rows = np.flatnonzero(np.array([side in wanted for side in sides], bool)[found.side])
-        votes = []
-        for row, (one, other) in zip(rows, _leaves(evidence, found.genes[rows]), strict=True):
-            at, shared_by = int(trees.tree_of_node[one]), found.sides[found.side[row]]
-            # The copies meet in one tree, unless the root has put the duplication above all speciations.
-            together = trees.tree_of_node[other] == at and one != other
-            witness = (
-                int(trees.parent[min(one, other) : max(one, other)].max()) if together else len(trees[at]) - 1
-            )
-            votes.append(Vote(at, int(evidence.family[at]), weights[row], witness, shared_by, likely))
-        return tuple(
-            sorted(votes, key=lambda v: (-v.weight * likely, -len(v.shared_by), v.family, v.witness))
+
+def _listed(evidence: Evidence, found: Duplications | None, sides: set[int]) -> tuple[Vote, ...]:
+    """Those of `found` on the way to `sides`: the likely ones by weight, the others by their species."""
+    if not found:
+        return ()
+    trees, likely, votes = evidence.trees, found.share is not None, []
+    weights = (found.worth[found.side] * found.shares).tolist()
+    rows = np.flatnonzero(np.array([as_set(side) in sides for side in found.sides])[found.side])
+    for row, (one, other) in zip(rows, _leaves(evidence, found.genes[rows]), strict=True):
+        at, shared_by = int(trees.tree_of_node[one]), found.sides[found.side[row]]
+        # The copies meet in one tree, unless the root has put the duplication above all speciations.
+        together = trees.tree_of_node[other] == at and one != other
+        witness = (
+            int(trees.parent[min(one, other) : max(one, other)].max()) if together else len(trees[at]) - 1
         )
-
-    return BranchVotes(listed(clades if likely else nearest), listed(set(sides) - clades))
+        votes.append(Vote(at, int(evidence.family[at]), weights[row], witness, shared_by, likely))
+    return tuple(sorted(votes, key=lambda v: (-v.weight * likely, -len(v.shared_by), v.family, v.witness)))
 
 
 def _leaves(evidence: Evidence, genes: Ints) -> Ints:

@@ -77,7 +77,7 @@ class Footing(IntEnum):
             "the roots that the gene trees came with",
             "the centre of the tree, which is weak evidence",
             "the duplications that the given ortholog pairs imply",
-            "duplications that are only likely, which lost genes can feign",
+            "duplications that are only likely, and can mislead where genes were lost",
         )[self]
 
 
@@ -111,6 +111,11 @@ class RootEvidence:
         """The tree whose `branches` are the positions."""
         sides = list(map(as_set, self.sides))
         return Unrooted.from_sides(reduce(or_, sides), sides)
+
+    @property
+    def displaced(self) -> int:
+        """The position that would be best without the likely duplications."""
+        return int(np.argmax(np.where(self.open, self.preference.round(6), -np.inf)))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from paraphylo_gui.panels.tree.panel import TreePanel
 from tests.gui.figures.acting import cells, click_row
 from tests.solver.figures.samples import texts
 from tests.solver.methods.samples import from_trees, run
+from tests.solver.methods.test_likely_duplications import LOST_ONE
 from tests.solver.methods.test_species_root import DUPLICATED, FAST
 
 RIVAL = FAST.translate(str.maketrans("bc", "cb"))
@@ -36,6 +37,16 @@ def test_a_contested_branch_has_a_verdict_a_table_and_a_second_opinion(pane, sta
         texts(pane.votes.chart.figure)
     )
     assert pane.second_opinion.isVisible()
+
+
+def test_likely_duplications_are_marked_where_they_chose_the_root(pane, state, settle):
+    result = run(from_trees(*[FAST] * 60, *[LOST_ONE] * 8))
+    state.open(result.dataset, result=result)
+    state.select_branch(result.fit.tree.root)
+    settle()
+    assert {row[2] for row in cells(pane.votes.families)} == {"likely"}
+    header, rows = pane.table().make()
+    assert header[-1] == "kind" and {row[-1] for row in rows} == {"likely"}
 
 
 def test_the_duplications_behind_the_root_can_be_opened(pane, state, result, settle):
