@@ -79,8 +79,9 @@ MISLEADING = 0.1
 WRITTEN_ROOTS = 10
 """The roots that gene trees came with may all share one error, so together they count as this many."""
 
-CLEAR_ROOT = 0.75
-"""The share that branch lengths must give a position, where many duplications point to a fork instead."""
+CLEAR_ROOT = 0.9
+"""The share that weaker evidence must give a position, where many duplications point to a fork instead.
+Unequal rates alone give up to 0.85 in all but about one in a hundred simulations of a true fork."""
 
 MANY_DUPLICATIONS = 5
 """As many unopposed duplications as make a position well supported."""

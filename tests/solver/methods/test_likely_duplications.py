@@ -147,3 +147,17 @@ def test_the_names_and_order_of_the_genes_change_nothing():
     assert len(one.evidence.roots.likely) > 1
     assert one.evidence.roots.support.tolist() == other.evidence.roots.support.tolist()
     assert np.array_equal(one.bootstrap.frequency, other.bootstrap.frequency, equal_nan=True)
+
+
+@pytest.mark.parametrize(("count", "sides"), [(12, 3), (0, 2)])
+def test_they_stand_in_for_a_group_at_a_fork_that_has_none_beyond_doubt(count, sides):
+    once = "((a:1,b:1):1,g:2):1", "(c:1,d:1):2", "(e:1,f:1):2"
+    twice = (
+        "(((a1:1,b1:1):1,g1:2):0.5,(a2:2,g2:2):0.5):0.5",
+        "((c1:1,d1:1):1,(c2:1,d2:1):1):1",
+        "((e1:1,f1:1):1,(e2:1,f2:1):1):1",
+    )
+    doubled = ["({},{},{})".format(*once[:at], twice[at], *once[at + 1 :]) for at in range(3)]
+    result = run(from_trees(*["({},{},{})".format(*once)] * 40, *doubled[:1] * count, *doubled[1:] * 12))
+    assert {len(side) for side in result.evidence.roots.duplications.sides} == {2}
+    assert len(result.fit.tree.children[result.fit.tree.root]) == sides

@@ -30,7 +30,7 @@ from paraphylo.methods.root.odds import (
     side_counts,
 )
 from paraphylo.model.arrays import Floats, Ints
-from paraphylo.model.evidence import Footing, RootEvidence
+from paraphylo.model.evidence import Duplications, Footing, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, members
@@ -38,6 +38,7 @@ from paraphylo.progress import Progress
 
 # The share of its support that the best position must lose before reduced genomes are named as the reason.
 _FELT = 0.1
+_NEGLIGIBLE = 1e-6
 
 
 def weigh_roots(
@@ -88,7 +89,7 @@ def weigh_roots(
         preference=preference,
         footing=basis,
         best=best,
-        fork=_fork(tree, counts, _shares(np.where(left, preference + lean, -np.inf))),
+        fork=_fork(tree, counts, likely, _shares(np.where(left, preference + lean, -np.inf))),
         reduced=bool(lost > _FELT),
         likely=likely,
     )
@@ -132,19 +133,22 @@ def _shares(log_weights: Floats) -> Floats:
     return weights / weights.sum()
 
 
-def _fork(tree: Unrooted, counts: Mapping[int, float], shares: Floats) -> tuple[int, ...]:
+def _fork(
+    tree: Unrooted, counts: Mapping[int, float], likely: Duplications | None, shares: Floats
+) -> tuple[int, ...]:
     """The positions around a fork that is itself the root, as far as anyone can tell; or else none.
 
     That is so if every group at the fork has duplications of its own, many on average, and no union of them
-    has any, while the footing favours no position clearly. One group may have few: a wrong branch inside it
-    hides most of them.
+    has any, while the weaker evidence favours no position clearly. A wrong branch inside a group hides its
+    duplications beyond doubt, so there the `likely` ones stand in.
     """
     if shares.max() >= constants.CLEAR_ROOT:
         return ()
+    others = side_counts(likely, likely.by_side() * likely.worth) if likely else {}
     for sides in tree.forks():
         positions = [tree.branches.index(tree.split(side)) for side in sides]
-        own = np.array([counts.get(side, 0) for side in sides])
-        only_here = np.count_nonzero(shares[positions]) == np.count_nonzero(shares) == len(sides)
+        own = np.array([counts.get(side) or others.get(side, 0) for side in sides])
+        only_here = shares[positions].all() and shares[positions].sum() > 1 - _NEGLIGIBLE
         if only_here and own.all() and own.mean() >= constants.MANY_DUPLICATIONS:
             return tuple(positions)
     return ()
