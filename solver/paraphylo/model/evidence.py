@@ -58,7 +58,7 @@ class Duplications:
 
     def by_side(self, copies: Ints | int = 1) -> Floats:
         """How many each of `sides` has, if each duplication is taken `copies` times."""
-        return np.bincount(self.side, self.shares * copies, len(self.sides))
+        return np.bincount(self.side, self.shares * copies, len(self.sides)).astype(np.float64)
 
 
 class Footing(IntEnum):
