@@ -12,6 +12,7 @@ from paraphylo.branches.contests import weakest_contest
 from paraphylo.branches.tally import Tally, family_votes
 from paraphylo.forests import parents, sum_up
 from paraphylo.methods.root.likely import telling_sides
+from paraphylo.methods.root.odds import best_position
 from paraphylo.model.arrays import Bools, Floats, Ints
 from paraphylo.model.evidence import Duplications, Evidence, Quartets, RootEvidence
 from paraphylo.model.relation import Genes
@@ -203,9 +204,8 @@ def _of_duplications(evidence: Evidence, tree: Tree, roots: RootEvidence) -> Bra
     clades = {side for side in roots.tree.parts if any(side & half == side for half in halves)}
     sure = set(map(as_set, roots.duplications.sides))
     nearest = {side for side in sure & clades if not any(side & o == side != o for o in sure & clades)}
-    between = set(
-        telling_sides(roots.tree, np.isin(np.arange(len(roots.sides)), [roots.best, roots.displaced]))
-    )
+    displaced = best_position(roots.open, roots.preference)
+    between = set(telling_sides(roots.tree, np.isin(np.arange(len(roots.sides)), [roots.best, displaced])))
     return BranchVotes(
         _listed(evidence, roots.duplications, nearest) + _listed(evidence, roots.likely, between & clades),
         _listed(evidence, roots.duplications, sure - clades)
@@ -215,7 +215,7 @@ def _of_duplications(evidence: Evidence, tree: Tree, roots: RootEvidence) -> Bra
 
 def _listed(evidence: Evidence, found: Duplications | None, sides: set[int]) -> tuple[Vote, ...]:
     """Those of `found` on the way to `sides`: the likely ones by weight, the others by their species."""
-    if not found:
+    if not (found and sides):
         return ()
     trees, likely, votes = evidence.trees, found.share is not None, []
     weights = (found.worth[found.side] * found.shares).tolist()

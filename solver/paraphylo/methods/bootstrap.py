@@ -7,7 +7,14 @@ from functools import partial
 import numpy as np
 
 from paraphylo.jobs.workers import Workers
-from paraphylo.methods.root.odds import best_position, contradictions, leaning, side_counts
+from paraphylo.methods.root.odds import (
+    best_position,
+    contradictions,
+    leaning,
+    open_positions,
+    side_counts,
+    worth_by_side,
+)
 from paraphylo.model.arrays import Ints
 from paraphylo.model.evidence import Evidence, Quartets, RootEvidence
 from paraphylo.model.fit import Bootstrap, TreeFit, TripleWeights
@@ -50,9 +57,10 @@ def _replicate(
     summit = climb(quartets, _resolved(fitted, rng), copies, Progress())
     found = roots.duplications
     drawn = rng.poisson(found.by_side())
-    against = contradictions(fitted, side_counts(found, drawn * found.worth))
-    preference = roots.preference + leaning(fitted, roots.likely, rng.poisson(size=len(roots.likely or ())))
-    side = given or sides[rng.choice(roots.fork) if roots.fork else best_position(against, preference)]
+    left = open_positions(contradictions(fitted, side_counts(found, drawn * found.worth)))
+    likely = worth_by_side(roots.likely, rng.poisson(size=len(roots.likely or ())))
+    preference = roots.preference + leaning(fitted, likely)
+    side = given or sides[rng.choice(roots.fork) if roots.fork else best_position(left, preference)]
     return _clades(Unrooted(fitted.everyone, summit.tree.splits - summit.level), side)
 
 

@@ -112,11 +112,6 @@ class RootEvidence:
         sides = list(map(as_set, self.sides))
         return Unrooted.from_sides(reduce(or_, sides), sides)
 
-    @property
-    def displaced(self) -> int:
-        """The position that would be best without the likely duplications."""
-        return int(np.argmax(np.where(self.open, self.preference.round(6), -np.inf)))
-
 
 @dataclass(frozen=True, eq=False)
 class Evidence:

@@ -68,6 +68,7 @@ def _find(species_of: Ints, tree: Unrooted, trees: Forest) -> Ints:
     found = np.empty((3 * len(parent), 3), np.int64)
     ways = np.concatenate([below, elsewhere])
     count = _scan(parent, *children_of(parent), ways, as_words(sides, words), first_part, parts, found)
+    # Any gene of a copy will do here, so all count as one species.
     genes = genes_along(trees, found[:count, 1:], 0 * species_of, np.zeros(count, np.int64))
     return np.column_stack([found[:count, 0], genes]).astype(np.int32)
 

@@ -18,6 +18,13 @@ def side_counts(duplications: Duplications, counts: Floats | Ints) -> dict[int, 
     return dict(zip(map(as_set, duplications.sides), (np.round(counts * 1024) / 1024).tolist(), strict=True))
 
 
+def worth_by_side(duplications: Duplications | None, copies: Ints | int = 1) -> dict[int, float]:
+    """The `side_counts` of `copies` of each duplication, at its worth."""
+    return (
+        side_counts(duplications, duplications.by_side(copies) * duplications.worth) if duplications else {}
+    )
+
+
 def contradictions(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
     """For a root on each of `tree.branches`, the sum of the `counts` of the sides that it lies inside."""
     agreeing: dict[int, float] = {}
@@ -31,9 +38,9 @@ def open_positions(against: Floats) -> Bools:
     return against < against.min() + 0.5
 
 
-def best_position(against: Floats, preference: Floats) -> int:
-    """The most preferred of the open positions. Rounding keeps a tie from depending on the computer."""
-    return int(np.argmax(np.where(open_positions(against), preference.round(6), -np.inf)))
+def best_position(left: Bools, preference: Floats) -> int:
+    """The most preferred of the positions `left`. Rounding keeps a tie from depending on the computer."""
+    return int(np.argmax(np.where(left, preference.round(6), -np.inf)))
 
 
 def log_odds(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
@@ -55,10 +62,6 @@ def log_odds(tree: Unrooted, counts: Mapping[int, float]) -> Floats:
     return np.log(chance / (1 - chance))
 
 
-def leaning(tree: Unrooted, likely: Duplications | None, copies: Ints | int = 1) -> Floats:
-    """What `copies` of each of the `likely` duplications add to the log score of each position."""
-    if not likely:
-        return np.zeros(len(tree.branches))
-    return constants.LIKELY_WEIGHT * log_odds(
-        tree, side_counts(likely, likely.by_side(copies) * likely.worth)
-    )
+def leaning(tree: Unrooted, likely: Mapping[int, float]) -> Floats:
+    """What these counts of `likely` duplications add to the log score of each position."""
+    return constants.LIKELY_WEIGHT * log_odds(tree, likely) if likely else np.zeros(len(tree.branches))

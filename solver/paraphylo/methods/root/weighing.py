@@ -28,9 +28,10 @@ from paraphylo.methods.root.odds import (
     log_odds,
     open_positions,
     side_counts,
+    worth_by_side,
 )
 from paraphylo.model.arrays import Floats, Ints
-from paraphylo.model.evidence import Duplications, Footing, RootEvidence
+from paraphylo.model.evidence import Footing, RootEvidence
 from paraphylo.model.relation import Genes
 from paraphylo.model.tree import Forest
 from paraphylo.model.unrooted import Unrooted, members
@@ -38,6 +39,7 @@ from paraphylo.progress import Progress
 
 # The share of its support that the best position must lose before reduced genomes are named as the reason.
 _FELT = 0.1
+# The share that positions away from a fork may hold between them, if the fork is to be the root.
 _NEGLIGIBLE = 1e-6
 
 
@@ -51,13 +53,8 @@ def weigh_roots(
     """
     trust = _trust(tree, np.bincount(genes.species_of))
     duplications = find_duplications(trees, genes.species_of, tree, trust, workers, progress)
-    found = duplications.by_side()
-    counts, plain_counts = (
-        side_counts(duplications, found * duplications.worth),
-        side_counts(duplications, found),
-    )
-    against, plain = contradictions(tree, counts), contradictions(tree, plain_counts)
-    left, likely = open_positions(against), None
+    counts, plain_counts = worth_by_side(duplications), side_counts(duplications, duplications.by_side())
+    left, likely = open_positions(contradictions(tree, counts)), None
     basis, preference, belief = _ask_footing(trees, genes, tree, workers, progress)
     if stated:
         votes = stated_duplications(stated, genes.species_of, tree)
@@ -67,8 +64,9 @@ def weigh_roots(
             preference, belief = preference - (np.ptp(preference) + 1) * rank, belief + log_odds(tree, votes)
     if basis != Footing.GIVEN_PAIRS and (sides := telling_sides(tree, left)):
         likely = find_likely(trees, genes.species_of, tree, sides, trust, workers, progress)
-    lean, odds = leaning(tree, likely), log_odds(tree, counts)
-    best, by_footing = best_position(against, preference + lean), best_position(against, preference)
+    likely_counts = worth_by_side(likely)
+    lean, odds = leaning(tree, likely_counts), log_odds(tree, counts)
+    best, by_footing = best_position(left, preference + lean), best_position(left, preference)
     # The footing may rule further positions out, but cannot bring back any that duplications ruled out.
     belief = tempered(tree, belief, trust)
     by_both = _shares(odds + np.where(left, belief, np.minimum(belief, belief[by_footing])))
@@ -82,14 +80,14 @@ def weigh_roots(
     return RootEvidence(
         duplications=duplications,
         sides=tuple(map(tree.smaller_side, tree.branches)),
-        against=plain.astype(np.int32),
+        against=contradictions(tree, plain_counts).astype(np.int32),
         open=left,
         by_duplications=_shares(odds) if len(duplications) else np.full(len(odds), np.nan),
         support=(1 - constants.MISLEADING) * by_both + constants.MISLEADING * _shares(odds),
         preference=preference,
         footing=basis,
         best=best,
-        fork=_fork(tree, counts, likely, _shares(np.where(left, preference + lean, -np.inf))),
+        fork=_fork(tree, counts, likely_counts, _shares(np.where(left, preference + lean, -np.inf))),
         reduced=bool(lost > _FELT),
         likely=likely,
     )
@@ -134,7 +132,7 @@ def _shares(log_weights: Floats) -> Floats:
 
 
 def _fork(
-    tree: Unrooted, counts: Mapping[int, float], likely: Duplications | None, shares: Floats
+    tree: Unrooted, counts: Mapping[int, float], likely: Mapping[int, float], shares: Floats
 ) -> tuple[int, ...]:
     """The positions around a fork that is itself the root, as far as anyone can tell; or else none.
 
@@ -144,10 +142,9 @@ def _fork(
     """
     if shares.max() >= constants.CLEAR_ROOT:
         return ()
-    others = side_counts(likely, likely.by_side() * likely.worth) if likely else {}
     for sides in tree.forks():
         positions = [tree.branches.index(tree.split(side)) for side in sides]
-        own = np.array([counts.get(side) or others.get(side, 0) for side in sides])
+        own = np.array([counts.get(side) or likely.get(side, 0) for side in sides])
         only_here = shares[positions].all() and shares[positions].sum() > 1 - _NEGLIGIBLE
         if only_here and own.all() and own.mean() >= constants.MANY_DUPLICATIONS:
             return tuple(positions)
